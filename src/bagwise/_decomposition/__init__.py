@@ -1,0 +1,1 @@
+"""Finding, validating and costing tree decompositions, and turning one into a schedule."""

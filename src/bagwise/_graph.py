@@ -1,0 +1,115 @@
+"""The compact graph that solvers work on: numbered vertices and edges, integer weights."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+MAX_VERTICES = 10_000_000
+MAX_EDGES = 50_000_000
+MAX_WEIGHT_SUM = 2**62
+"""The absolute values of a graph's weights sum to less than this."""
+
+
+@dataclass(frozen=True, eq=False)
+class Bags:
+    """A tree decomposition over numbered vertices. A link joins two positions in `bags`."""
+
+    bags: Sequence[Sequence[int]]
+    links: Sequence[tuple[int, int]]
+
+    @property
+    def width(self) -> int:
+        return max(map(len, self.bags), default=0) - 1
+
+    def mapped(self, image: Sequence[int]) -> Bags:
+        """The decomposition of a minor, where v became `image[v]`, or was deleted if that is -1."""
+        return Bags([sorted({image[v] for v in bag} - {-1}) for bag in self.bags], self.links)
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    """Vertices 0 to n-1; edge e joins `tails[e]` and `heads[e]`. Loops and parallels may occur.
+
+    `given` is a decomposition from the caller, carried along through the reductions.
+    """
+
+    n: int
+    tails: Sequence[int]
+    heads: Sequence[int]
+    weights: Sequence[int]
+    given: Bags | None = None
+
+    @classmethod
+    def from_edges(cls, n: int, edges: Iterable[tuple[int, int, int]]) -> Graph:
+        rows = list(edges)
+        return cls(n, [r[0] for r in rows], [r[1] for r in rows], [r[2] for r in rows])
+
+    @property
+    def m(self) -> int:
+        return len(self.tails)
+
+    def weight_of(self, edges: Iterable[int]) -> int:
+        return sum(map(self.weights.__getitem__, edges))
+
+    def other_end(self, edge: int, vertex: int) -> int:
+        return self.tails[edge] + self.heads[edge] - vertex
+
+    def incidence(self) -> list[list[int]]:
+        """The edges at each vertex, without loops."""
+        edges_at: list[list[int]] = [[] for _ in range(self.n)]
+        for edge, (u, v) in enumerate(zip(self.tails, self.heads, strict=True)):
+            if u != v:
+                edges_at[u].append(edge)
+                edges_at[v].append(edge)
+        return edges_at
+
+    def with_edges(self, edges: Sequence[int]) -> Graph:
+        """The subgraph on all vertices whose edge i is `edges[i]`."""
+        return Graph(
+            self.n,
+            [self.tails[e] for e in edges],
+            [self.heads[e] for e in edges],
+            [self.weights[e] for e in edges],
+            self.given,
+        )
+
+    def induced(self, vertices: Sequence[int]) -> tuple[Graph, list[int]]:
+        """The subgraph whose vertex i is `vertices[i]`, and the edge here of each of its edges."""
+        image = [-1] * self.n
+        for new, old in enumerate(vertices):
+            image[old] = new
+        ends = enumerate(zip(self.tails, self.heads, strict=True))
+        edges = [e for e, (u, v) in ends if image[u] >= 0 and image[v] >= 0]
+        subgraph = Graph(
+            len(vertices),
+            [image[self.tails[e]] for e in edges],
+            [image[self.heads[e]] for e in edges],
+            [self.weights[e] for e in edges],
+            self.given and self.given.mapped(image),
+        )
+        return subgraph, edges
+
+    def lightest_edges(self) -> list[int]:
+        """The lightest edge between each pair of different, adjacent vertices."""
+        best: dict[int, int] = {}
+        n, weights = self.n, self.weights
+        for edge, (u, v) in enumerate(zip(self.tails, self.heads, strict=True)):
+            if u != v:
+                pair = u * n + v if u < v else v * n + u
+                if weights[edge] < weights[best.setdefault(pair, edge)]:
+                    best[pair] = edge
+        return list(best.values())
+
+    def components(self) -> list[int]:
+        """For each vertex, the smallest vertex of its component."""
+        root = list(range(self.n))
+        for u, v in zip(self.tails, self.heads, strict=True):
+            while root[u] != u:
+                root[u] = u = root[root[u]]
+            while root[v] != v:
+                root[v] = v = root[root[v]]
+            root[max(u, v)] = min(u, v)
+        for v in range(self.n):
+            root[v] = root[root[v]]
+        return root

@@ -1,0 +1,1 @@
+"""One module per problem: its recurrences over whole tables."""

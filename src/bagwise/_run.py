@@ -1,0 +1,166 @@
+"""What travels through a solver call: options, limits, progress, statistics, the best answer."""
+
+from __future__ import annotations
+
+import math
+import os
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from bagwise import _machine, _native
+from bagwise._errors import LimitReached
+
+_SHARE_OF_FREE_MEMORY = 0.8
+_REPORT_SECONDS = 0.1
+
+
+@dataclass(frozen=True)
+class Progress:
+    """What a `progress` callback receives, at most about ten times a second.
+
+    Attributes
+    ----------
+    phase: what the solver is doing, such as "shrink", "decompose" or "tables".
+    fraction: the estimated share of that phase that is done, or None if unknown.
+    value, bound: the best solution's value and the best bound so far, or None.
+    seconds: the time since the call began.
+    """
+
+    phase: str
+    fraction: float | None
+    value: float | None
+    bound: float | None
+    seconds: float
+
+
+class Incumbent:
+    """The best solution and lower bound so far of a problem that is minimized."""
+
+    def __init__(self) -> None:
+        self.value: int | None = None
+        self.items: list[int] = []
+        self.bound: int | None = None
+
+    def offer(self, value: int, items: Iterable[int]) -> bool:
+        """Keep a solution, as edge or vertex numbers, if it is better. Say whether it was."""
+        if self.value is not None and value >= self.value:
+            return False
+        self.items, self.value = list(items), value
+        return True
+
+    def raise_bound(self, bound: int) -> None:
+        """Record that no solution is below `bound`, or at least none that beats the incumbent."""
+        if self.value is not None:
+            bound = min(bound, self.value)
+        if self.bound is None or bound > self.bound:
+            self.bound = bound
+
+    @property
+    def proved(self) -> bool:
+        return self.value is not None and self.bound is not None and self.bound >= self.value
+
+
+class Run:
+    """One solver call. Its arguments are already validated.
+
+    `memory_limit` bounds the growth of the process beyond `baseline` bytes, by default its size now.
+    """
+
+    def __init__(
+        self,
+        *,
+        method: str = "auto",
+        preprocess: bool = True,
+        time_limit: float | None = None,
+        memory_limit: int | None = None,
+        baseline: int | None = None,
+        threads: int | None = None,
+        repeatable: bool = False,
+        progress: Callable[[Progress], object] | None = None,
+        executor: Any = None,
+        checkpoint: str | os.PathLike[str] | None = None,
+    ) -> None:
+        self.method = method
+        self.preprocess = preprocess
+        self.repeatable = repeatable
+        self.executor = executor
+        self.checkpoint = checkpoint
+        self.threads = threads or _machine.cores()
+        resident = _native.resident_bytes()
+        baseline = resident if baseline is None else baseline
+        if memory_limit is None:
+            memory_limit = int(_machine.free_memory() * _SHARE_OF_FREE_MEMORY) + resident - baseline
+        self.memory_limit = memory_limit
+        self.native = _native.Runtime(
+            math.inf if time_limit is None else time_limit, memory_limit, baseline, self.threads
+        )
+        self.seconds: dict[str, float] = {}
+        self.stats: dict[str, Any] = {
+            "method": None,
+            "width": None,
+            "largest_table": 0,
+            "rows_removed": 0,
+            "seconds": self.seconds,
+        }
+        self.standing: Callable[[], tuple[float | None, float | None]] = lambda: (None, None)
+        """Gives the value and the bound for progress reports, in the caller's units."""
+        self._progress = progress
+        self._phase = ""
+        self._started = self._phase_started = time.monotonic()
+        self._next_report = 0.0
+
+    def check(self, fraction: float | None = None) -> None:
+        """Raise `LimitReached` at a limit, and report progress when that is due."""
+        self.native.check()
+        if self._progress is not None and (now := time.monotonic()) >= self._next_report:
+            self._next_report = now + _REPORT_SECONDS
+            self._progress(Progress(self._phase, fraction, *self.standing(), now - self._started))
+
+    def remaining(self) -> float:
+        """Seconds until the time limit; infinite without one."""
+        return self.native.remaining()
+
+    def record_max(self, name: str, value: int) -> None:
+        self.stats[name] = max(self.stats.get(name) or 0, value)
+
+    def record_sum(self, name: str, value: int) -> None:
+        self.stats[name] = self.stats.get(name, 0) + value
+
+    @contextmanager
+    def phase(self, name: str) -> Iterator[None]:
+        """Count the time inside under `name`, apart from that of nested phases."""
+        outer = self._switch(name)
+        try:
+            self.check()
+            yield
+        finally:
+            self._switch(outer)
+
+    @contextmanager
+    def attempt(self, seconds: float = math.inf) -> Iterator[None]:
+        """Give up the block quietly after `seconds`, or if it is too wide or too large.
+
+        A repeatable run makes no choice by the clock, so it ignores `seconds`.
+        """
+        spare = 0.0 if self.repeatable else self.remaining() - seconds
+        deadline = time.monotonic() + self.remaining()
+        if spare > 0:
+            self.native.set_remaining(seconds)
+        try:
+            yield
+        except LimitReached as reached:
+            if reached.limit == "interrupt" or (reached.limit == "time" and not spare > 0):
+                raise
+        finally:
+            if spare > 0:
+                self.native.set_remaining(deadline - time.monotonic())
+
+    def _switch(self, name: str) -> str:
+        now, previous = time.monotonic(), self._phase
+        if previous:
+            self.seconds[previous] = self.seconds.get(previous, 0.0) + now - self._phase_started
+        self._phase, self._phase_started = name, now
+        return previous

@@ -1,0 +1,1 @@
+"""Reductions, heuristics and bounds. Each reduction can lift a solution back."""
