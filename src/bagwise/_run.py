@@ -66,7 +66,7 @@ class Incumbent:
 class Run:
     """One solver call. Its arguments are already validated.
 
-    `memory_limit` bounds the growth of the process beyond `baseline` bytes, by default its size now.
+    `memory_limit` bounds the growth of the process beyond `baseline`, by default its size now.
     """
 
     def __init__(
