@@ -1,0 +1,33 @@
+"""Phrases that the messages about bad input share."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from bagwise._graph import MAX_EDGES, MAX_VERTICES
+
+DIRECTED = "the graph is directed; convert it with NetworkX's to_undirected() first"
+
+
+def option(name: str) -> str:
+    """An option of `read`, spelled for Python and for the command."""
+    return f"{name}= (--{name})"
+
+
+def shown(value: object) -> str:
+    """A value as it is quoted in a message of one line."""
+    text = repr(value[:80] if isinstance(value, str) else value).replace("\n", " ")
+    return text if len(text) <= 60 else text[:56] + "..."
+
+
+def listed(values: Sequence[object]) -> str:
+    return ", ".join(map(shown, values[:12])) + (", ..." if len(values) > 12 else "")
+
+
+def oversize(vertices: int = 0, edges: int = 0) -> str | None:
+    """Why a graph of this size is refused, if it is."""
+    if vertices > MAX_VERTICES:
+        return f"{vertices:,} vertices are more than the limit of {MAX_VERTICES:,}"
+    if edges > MAX_EDGES:
+        return f"{edges:,} edges are more than the limit of {MAX_EDGES:,}"
+    return None

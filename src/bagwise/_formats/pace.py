@@ -1,0 +1,128 @@
+"""PACE's `.gr` and `.td`, and the DIMACS edge format from which they descend."""
+
+from __future__ import annotations
+
+from bagwise._formats.lines import Lines
+from bagwise._formats.messages import shown
+from bagwise._formats.source import Source
+from bagwise._graph import Bags
+from bagwise._instance import Instance
+
+COMMENTS = "cC#%"
+_DIRECTED = {"sp", "max", "min", "asn", "arc"}
+_UNDIRECTED = {"tw", "edge", "edges", "col", "td", "tdp", "ds", "cep", "tww", "vc", "fvs"}
+
+
+def read_graph(source: Source) -> Instance:
+    """Edges are `u v` in PACE and `e u v` in DIMACS, where `n v w` gives a vertex its weight."""
+    lines = Lines(source, COMMENTS)
+    n, m = _problem_line(lines)
+    tails: list[int] = []
+    heads: list[int] = []
+    weights: list[int | float] = []
+    vertex_weights: dict[int, int | float] = {}
+    width = 0
+    for words in lines:
+        keyword = words.pop(0) if words[0].isalpha() else ""
+        if keyword.lower() == "n" and len(words) == 2:
+            vertex = lines.vertex(words[0], n)
+            if vertex in vertex_weights:
+                raise lines.error(f"vertex {vertex + 1} is given a weight twice")
+            vertex_weights[vertex] = lines.real(words[1], "a vertex's weight")
+            continue
+        if keyword.lower() not in ("", "e") or len(words) not in ((width,) if width else (2, 3)):
+            raise lines.unexpected("two vertices" + (" and a weight" if width == 3 else ""))
+        width = len(words)
+        tails.append(lines.vertex(words[0], n))
+        heads.append(lines.vertex(words[1], n))
+        if width == 3:
+            weights.append(lines.real(words[2], f"the weight of edge {words[0]} - {words[1]}"))
+        more = lines.plain_edges(keyword, width, n)
+        tails += more[0]
+        heads += more[1]
+        if width == 3:
+            weights += more[2]
+        if len(tails) > 2 * m:
+            raise lines.error(f"the file declares {m} edges but lists more")
+    if len(tails) != 2 * m or not _lists_both_directions(tails, heads):
+        lines.check_count("edges", m, len(tails))
+    instance = Instance(range(1, n + 1), tails, heads, {"weight": weights} if weights else {})
+    if vertex_weights:
+        instance._vertex_data["weight"] = list(map(vertex_weights.get, range(n)))
+    return instance
+
+
+def _problem_line(lines: Lines) -> tuple[int, int]:
+    words = next(lines, None)
+    if words is None:
+        raise lines.truncated("a line 'p tw VERTICES EDGES' or 'p edge VERTICES EDGES'")
+    if len(words) != 4 or words[0].lower() != "p":
+        raise lines.unexpected("'p tw VERTICES EDGES' or 'p edge VERTICES EDGES'")
+    if words[1].lower() in _DIRECTED:
+        raise lines.error(f"'p {words[1]}' files hold directed arcs, and graphs must be undirected")
+    if words[1].lower() not in _UNDIRECTED:
+        raise lines.error(f"{shown('p ' + words[1])} is no graph format; expected tw or edge")
+    return lines.count(words[2], "vertices"), lines.count(words[3], "edges")
+
+
+def _lists_both_directions(tails: list[int], heads: list[int]) -> bool:
+    """Some DIMACS files count an edge once and list it from both ends."""
+    arcs = set(zip(tails, heads, strict=True))
+    return len(arcs) == len(tails) and arcs == set(zip(heads, tails, strict=True))
+
+
+def read_bags(lines: Lines, end: str | None = None) -> tuple[Bags, int]:
+    """A decomposition, up to the keyword `end` or the file's end, and its number of vertices."""
+    rows = (words for words in lines if words[0][0] not in COMMENTS)
+    words = next(rows, None)
+    if words is None:
+        raise lines.truncated("a line 's td BAGS LARGEST_BAG VERTICES'")
+    if len(words) != 5 or [word.lower() for word in words[:2]] != ["s", "td"]:
+        raise lines.unexpected("'s td BAGS LARGEST_BAG VERTICES'")
+    first_line = lines.number
+    count, size = lines.count(words[2], "bags"), lines.count(words[3], "vertices in a bag")
+    n = lines.count(words[4], "vertices")
+    bags: dict[int, list[int]] = {}
+    links: list[tuple[int, int]] = []
+    for words in rows:
+        keyword = words[0].lower()
+        if keyword == "b" and len(words) > 1:
+            index = lines.vertex(words[1], count, "bag")
+            if index in bags:
+                raise lines.error(f"bag {index + 1} is listed twice")
+            bags[index] = _bag(lines, words[2:], n)
+        elif keyword == end:
+            break
+        elif len(words) == 2:
+            links.append(
+                (lines.vertex(words[0], count, "bag"), lines.vertex(words[1], count, "bag"))
+            )
+            links += zip(*lines.plain_edges("", 2, count, "bag"), strict=True)
+            if len(links) >= count:
+                break
+        else:
+            raise lines.unexpected("a bag 'b NUMBER VERTEX...' or a link between two bags")
+    else:
+        if end:
+            raise lines.truncated(end.upper())
+    if len(links) >= count > 0:
+        raise lines.error(f"not a tree: {count} bags have more than {count - 1} links")
+    lines.check_count("bags", count, len(bags))
+    if len(links) < count - 1:
+        raise lines.error(
+            f"not a tree, or truncated: {count} bags need {count - 1} links, not {len(links)}"
+        )
+    found = Bags([bags[index] for index in range(count)], links)
+    if found.width + 1 != size:
+        cause = f"the largest bag is declared to have {size} vertices, but has {found.width + 1}"
+        raise lines.source.error(first_line, cause)
+    return found, n
+
+
+def _bag(lines: Lines, words: list[str], n: int) -> list[int]:
+    digits = "".join(words)
+    if digits.isascii() and digits.isdigit() and len(digits) < 4000:
+        bag = sorted({int(word) - 1 for word in words})
+        if bag[0] >= 0 and bag[-1] < n:
+            return bag
+    return sorted({lines.vertex(word, n) for word in words})

@@ -1,0 +1,153 @@
+"""SteinLib's `.stp`, and PACE 2018's `.gr`, which adds a decomposition."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from bagwise._errors import InputError
+from bagwise._formats.lines import Lines
+from bagwise._formats.messages import shown
+from bagwise._formats.pace import read_bags
+from bagwise._formats.source import Source
+from bagwise._instance import Instance
+
+MAGIC = "33d32945"
+# Keywords and sections that change the problem: to skip one would be to answer another question.
+_VARIANTS = {
+    **dict.fromkeys(["a", "aa", "arcs"], "directed arcs"),
+    **dict.fromkeys(["tp", "rootp", "prizes"], "prizes"),
+    **dict.fromkeys(["nw", "nodeweights"], "node weights"),
+    **dict.fromkeys(["md", "maximumdegrees"], "maximum degrees"),
+    **dict.fromkeys(["rr", "obstacles"], "obstacles"),
+    **dict.fromkeys(["g", "groups"], "groups of terminals"),
+    "hoplimit": "a hop limit",
+    "budget": "a budget",
+}
+_INFORMATIVE = {"comment", "comments", "presolve", "solutions", "bestsolution", "run", "drawing"}
+
+
+def read(source: Source) -> Instance:
+    lines = Lines(source)
+    instance = None
+    seen = set()
+    for words in lines:
+        keyword, name = words[0].lower(), "".join(words[1:]).lower()
+        if keyword == "eof":
+            if instance is None:
+                raise lines.error("the file has no SECTION Graph")
+            if next(lines, None):
+                raise lines.unexpected("nothing after EOF")
+            return instance
+        if keyword == MAGIC or keyword == "c":
+            continue
+        if keyword != "section":
+            raise lines.unexpected("SECTION or EOF")
+        if name in _INFORMATIVE:
+            for _ in _section(lines):
+                pass
+            continue
+        if name in seen:
+            raise lines.error(f"{shown(lines.text)} comes twice")
+        seen.add(name)
+        if name == "graph":
+            instance = _graph(lines)
+        elif name not in _SECTIONS:
+            raise _refusal(lines, name, "a section of the Steiner tree problem")
+        elif instance is None:
+            raise lines.error(f"SECTION Graph must come before {shown(lines.text)}")
+        else:
+            _SECTIONS[name](lines, instance)
+    raise lines.truncated("EOF")
+
+
+def _section(lines: Lines) -> Iterator[tuple[str, list[str]]]:
+    for words in lines:
+        keyword = words[0].lower()
+        if keyword == "end":
+            return
+        if keyword in ("section", "eof"):
+            raise lines.unexpected("END")
+        if keyword != "c":
+            yield keyword, words[1:]
+    raise lines.truncated("END")
+
+
+def _refusal(lines: Lines, keyword: str, expected: str) -> InputError:
+    if keyword in _VARIANTS:
+        return lines.error(f"bagwise does not solve Steiner problems with {_VARIANTS[keyword]}")
+    return lines.unexpected(expected)
+
+
+def _graph(lines: Lines) -> Instance:
+    n = m = None
+    tails: list[int] = []
+    heads: list[int] = []
+    weights: list[int | float] = []
+    for keyword, words in _section(lines):
+        if keyword == "nodes" and len(words) == 1 and n is None:
+            n = lines.count(words[0], "vertices")
+        elif keyword == "edges" and len(words) == 1 and m is None:
+            m = lines.count(words[0], "edges")
+        elif n is None or m is None:
+            raise _refusal(lines, keyword, "'Nodes COUNT' and 'Edges COUNT'")
+        elif keyword == "e" and len(words) == 3:
+            tails.append(lines.vertex(words[0], n))
+            heads.append(lines.vertex(words[1], n))
+            weights.append(lines.real(words[2], f"the weight of edge {words[0]} - {words[1]}"))
+            more = lines.plain_edges(lines.text[0], 3, n)
+            tails += more[0]
+            heads += more[1]
+            weights += more[2]
+            if len(tails) > m:
+                raise lines.error(f"the file declares {m} edges but lists more")
+        else:
+            raise _refusal(lines, keyword, "an edge 'E VERTEX VERTEX WEIGHT'")
+    if n is None or m is None:
+        raise lines.unexpected("'Nodes COUNT' and 'Edges COUNT'")
+    lines.check_count("edges", m, len(tails))
+    return Instance(range(1, n + 1), tails, heads, {"weight": weights})
+
+
+def _terminals(lines: Lines, instance: Instance) -> None:
+    n = len(instance._labels)
+    declared = None
+    terminals: list[int] = []
+    roots: set[int] = set()
+    for keyword, words in _section(lines):
+        if keyword == "terminals" and len(words) == 1 and declared is None:
+            declared = lines.count(words[0], "terminals")
+        elif keyword == "t" and len(words) == 1 and declared is not None:
+            terminals.append(lines.vertex(words[0], n, "terminal"))
+        elif keyword == "root" and len(words) == 1:
+            # Among undirected edges a root is one more terminal.
+            roots.add(lines.vertex(words[0], n, "root"))
+        else:
+            raise _refusal(lines, keyword, "'Terminals COUNT' and then lines 'T VERTEX'")
+    if declared is None:
+        raise lines.unexpected("'Terminals COUNT'")
+    if len(roots.union(terminals)) != declared:
+        lines.check_count("terminals", declared, len(terminals))
+    instance._terminals = list(dict.fromkeys([*terminals, *roots]))
+
+
+def _coordinates(lines: Lines, instance: Instance) -> None:
+    points: list[tuple[float, float] | None] = [None] * len(instance._labels)
+    for keyword, words in _section(lines):
+        if keyword.strip("d") or len(words) < 2:
+            raise lines.unexpected("coordinates 'DD VERTEX X Y'")
+        x, y = (float(lines.real(word, "a coordinate")) for word in [*words, "0"][1:3])
+        points[lines.vertex(words[0], len(points))] = (x, y)
+    instance._coordinates = points if any(points) else None
+
+
+def _decomposition(lines: Lines, instance: Instance) -> None:
+    instance._bags, n = read_bags(lines, "end")
+    if n != len(instance._labels):
+        raise lines.error(f"the decomposition is for {n} vertices, not {len(instance._labels)}")
+
+
+_SECTIONS = {
+    "terminals": _terminals,
+    "coordinates": _coordinates,
+    "treedecomposition": _decomposition,
+}
