@@ -1,0 +1,241 @@
+#include "decomposition/elimination.hpp"
+
+#include <bit>
+#include <queue>
+
+namespace bagwise::decomposition {
+namespace {
+
+// A set of unordered pairs of different vertices, so that a hub costs no more than a leaf.
+class PairSet {
+ public:
+  PairSet(std::size_t expected, Runtime& runtime) : runtime_(runtime) { grow(2 * expected + 16); }
+
+  bool contains(int u, int v) const { return slots_[find(key(u, v))] != 0; }
+  bool insert(int u, int v) {
+    std::uint64_t& slot = slots_[find(key(u, v))];
+    if (slot != 0) return false;
+    slot = key(u, v);
+    if (2 * ++size_ > slots_.size()) grow(2 * slots_.size());
+    return true;
+  }
+
+ private:
+  static std::uint64_t key(int u, int v) {
+    return static_cast<std::uint64_t>(std::min(u, v)) << 32 | std::max(u, v);
+  }
+  std::size_t find(std::uint64_t key) const {
+    std::size_t i = ((key ^ key >> 29) * 0x9e3779b97f4a7c15) >> shift_;
+    while (slots_[i] != 0 && slots_[i] != key) i = (i + 1) & (slots_.size() - 1);
+    return i;
+  }
+  void grow(std::size_t slots) {
+    slots = std::bit_ceil(slots);
+    if (slots >= 1 << 20) runtime_.require(2 * slots * sizeof(std::uint64_t));
+    shift_ = 64 - std::countr_zero(slots);
+    for (std::uint64_t key : std::exchange(slots_, std::vector<std::uint64_t>(slots))) {
+      if (key != 0) slots_[find(key)] = key;
+    }
+  }
+
+  Runtime& runtime_;
+  std::vector<std::uint64_t> slots_;
+  std::size_t size_ = 0;
+  int shift_ = 0;
+};
+
+class Elimination {
+ public:
+  Elimination(const Model& model, bool by_fill, int cap, std::uint64_t seed, Runtime& runtime)
+      : model_(model),
+        by_fill_(by_fill),
+        cap_(cap),
+        vertices_(model.n()),
+        pairs_(model.m(), runtime),
+        ticker_(runtime) {
+    Random random(seed);
+    for (int v = 0; v < model.n(); ++v) {
+      vertices_[v].tie = seed ? random.below(1 << 30) : v;
+      vertices_[v].neighbours.reserve(model.degree(v));
+    }
+  }
+
+  Order run(double work) {
+    for (int v = 0; v < model_.n() && work_ <= work; ++v) {
+      touch(v);
+      for (const Arc& arc : model_.arcs(v)) {
+        if (v < arc.head) connect(v, arc.head);
+      }
+    }
+    Order order{{}, -1};
+    std::int64_t left = model_.n();
+    // A graph of width `cap` has at most `cap` edges per vertex.
+    while (work_ <= work && edges_ <= cap_ * left) {
+      const int v = pop();
+      if (v < 0) break;
+      order.vertices.push_back(v);
+      order.width = std::max(order.width, vertices_[v].degree);
+      remove(v);
+      --left;
+    }
+    order.width = std::max(order.width, static_cast<int>(left) - 1);
+    for (int v = 0; v < model_.n(); ++v) {
+      if (!vertices_[v].gone) order.vertices.push_back(v);
+    }
+    return order;
+  }
+
+ private:
+  struct Vertex {
+    std::vector<int> neighbours;  // may still hold some that are gone
+    std::int64_t triangles = 0, queued = -1;
+    int degree = 0, tie = 0;
+    bool gone = false, touched = false;
+  };
+  struct Entry {
+    std::int64_t score;
+    int tie, vertex;
+    bool operator<(const Entry& other) const {
+      return std::tie(score, tie, vertex) > std::tie(other.score, other.tie, other.vertex);
+    }
+  };
+
+  std::int64_t score(const Vertex& vertex) const {
+    const std::int64_t degree = vertex.degree;
+    if (vertex.gone || degree > cap_) return -1;
+    if (!by_fill_) return degree;
+    return (degree * (degree - 1) / 2 - vertex.triangles) * 64 + std::min<std::int64_t>(degree, 63);
+  }
+
+  void touch(int v) {
+    if (!std::exchange(vertices_[v].touched, true)) touched_.push_back(v);
+  }
+
+  int pop() {
+    for (int v : touched_) {
+      Vertex& vertex = vertices_[v];
+      vertex.touched = false;
+      const std::int64_t now = score(vertex);
+      if (std::exchange(vertex.queued, now) != now && now >= 0) queue_.push({now, vertex.tie, v});
+    }
+    touched_.clear();
+    while (!queue_.empty()) {
+      const Entry entry = queue_.top();
+      queue_.pop();
+      spend(1);
+      if (vertices_[entry.vertex].queued == entry.score) return entry.vertex;
+    }
+    return -1;
+  }
+
+  void spend(std::size_t work) {
+    work_ += static_cast<double>(work);
+    ticker_.tick(work);
+  }
+
+  void connect(int u, int v) {
+    spend(1);
+    if (!pairs_.insert(u, v)) return;
+    if (by_fill_) count_triangles(u, v);
+    for (auto [from, to] : {std::pair{u, v}, std::pair{v, u}}) {
+      vertices_[from].neighbours.push_back(to);
+      ++vertices_[from].degree;
+    }
+    ++edges_;
+  }
+
+  void count_triangles(int u, int v) {
+    if (vertices_[u].degree > vertices_[v].degree) std::swap(u, v);
+    spend(vertices_[u].neighbours.size());
+    for (int w : vertices_[u].neighbours) {
+      if (vertices_[w].gone || !pairs_.contains(v, w)) continue;
+      for (int corner : {u, v, w}) ++vertices_[corner].triangles;
+      touch(w);
+    }
+  }
+
+  void drop_gone(std::vector<int>& list) const {
+    std::erase_if(list, [&](int w) { return vertices_[w].gone; });
+  }
+
+  void remove(int v) {
+    std::vector<int>& around = vertices_[v].neighbours;
+    drop_gone(around);
+    for (std::size_t i = 0; i < around.size(); ++i) {
+      for (std::size_t j = 0; j < i; ++j) connect(around[i], around[j]);
+    }
+    vertices_[v].gone = true;
+    touch(v);
+    edges_ -= vertices_[v].degree;
+    for (int u : std::exchange(around, {})) {
+      Vertex& neighbour = vertices_[u];
+      neighbour.triangles -= vertices_[v].degree - 1;
+      if (std::ssize(neighbour.neighbours) > 2 * --neighbour.degree) {
+        drop_gone(neighbour.neighbours);
+      }
+      touch(u);
+    }
+  }
+
+  const Model& model_;
+  bool by_fill_;
+  std::int64_t cap_, edges_ = 0;
+  double work_ = 0;
+  std::vector<Vertex> vertices_;
+  std::vector<int> touched_;
+  std::priority_queue<Entry> queue_;
+  PairSet pairs_;
+  Ticker ticker_;
+};
+
+}  // namespace
+
+Order eliminate(const Model& model, bool by_fill, int cap, double work, std::uint64_t seed,
+                Runtime& runtime) {
+  return Elimination(model, by_fill, cap, seed, runtime).run(work);
+}
+
+Bags bags_of(const Model& model, const Order& order, bool path, Runtime& runtime) {
+  const int n = model.n();
+  const std::vector<int> position = positions(model, order.vertices);
+  Ticker ticker(runtime);
+  Bags result;
+  // The last width + 1 vertices share a bag, which is number 0.
+  const int last = std::max(0, n - order.width - 1);
+  result.bags.emplace_back(order.vertices.begin() + last, order.vertices.end());
+  struct Child {
+    int bag;
+    std::vector<int> shared;
+  };
+  std::vector<std::vector<Child>> children(last + 1);
+  std::vector<int> seen(n, -1);
+  for (int i = 0; i < last; ++i) {
+    const int v = order.vertices[i];
+    std::vector<int> later;
+    const auto add = [&](int u) {
+      if (position[u] > i && std::exchange(seen[u], i) != i) later.push_back(u);
+    };
+    for (const Arc& arc : model.arcs(v)) add(arc.head);
+    for (const Child& child : children[i]) std::ranges::for_each(child.shared, add);
+    ticker.tick(1 + later.size());
+    const auto covering = std::ranges::find_if(
+        children[i], [&](const Child& child) { return child.shared.size() > later.size(); });
+    const bool fresh = covering == children[i].end();
+    const int bag = fresh ? static_cast<int>(result.bags.size()) : covering->bag;
+    if (fresh) {
+      result.bags.push_back(later);
+      result.bags.back().push_back(v);
+    }
+    for (const Child& child : std::exchange(children[i], {})) {
+      if (child.bag != bag) result.links.emplace_back(child.bag, bag);
+    }
+    int parent = path ? i + 1 : last;
+    for (int u : later) parent = std::min(parent, position[u]);
+    children[parent].push_back({bag, std::move(later)});
+  }
+  for (const Child& child : children[last]) result.links.emplace_back(child.bag, 0);
+  for (std::vector<int>& bag : result.bags) std::ranges::sort(bag);
+  return result;
+}
+
+}  // namespace bagwise::decomposition

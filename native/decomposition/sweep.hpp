@@ -1,0 +1,12 @@
+// Orders for path decompositions that take near-linear time to find.
+#pragma once
+
+#include "decomposition/elimination.hpp"
+
+namespace bagwise::decomposition {
+
+// The most promising of several sweeps across each component. Their directions come from the
+// distances to `landmarks` vertices that lie far apart.
+Order sweep(const Model& model, int landmarks, std::uint64_t seed, Runtime& runtime);
+
+}  // namespace bagwise::decomposition

@@ -1,0 +1,48 @@
+from collections.abc import Sequence
+
+from bagwise._native import Runtime
+
+class Model:
+    def __init__(
+        self,
+        n: int,
+        tails: Sequence[int],
+        heads: Sequence[int],
+        growth: Sequence[float],
+        special: Sequence[int],
+        special_growth: Sequence[float],
+        prices: Sequence[float],
+        /,
+    ) -> None: ...
+
+class Order:
+    @property
+    def vertices(self) -> list[int]: ...
+    @property
+    def width(self) -> int: ...
+
+class Tree:
+    @property
+    def seconds(self) -> float: ...
+    @property
+    def peak_rows(self) -> float: ...
+    @property
+    def width(self) -> int: ...
+
+def eliminate(
+    model: Model, by_fill: bool, cap: int, work: float, seed: int, runtime: Runtime, /
+) -> Order: ...
+def sweep(model: Model, landmarks: int, seed: int, runtime: Runtime, /) -> Order: ...
+def bags_of(
+    model: Model, order: Order, path: bool, runtime: Runtime, /
+) -> tuple[list[list[int]], list[tuple[int, int]]]: ...
+def tree_of_order(model: Model, order: Order, path: bool, runtime: Runtime, /) -> Tree | None: ...
+def tree_of_bags(
+    model: Model,
+    bags: Sequence[Sequence[int]],
+    links: Sequence[tuple[int, int]],
+    runtime: Runtime,
+    /,
+) -> Tree | None: ...
+def steps_of(model: Model, tree: Tree, runtime: Runtime, /) -> tuple[list[int], list[int], int]: ...
+def step_rows(model: Model, kinds: Sequence[int], items: Sequence[int], /) -> list[float]: ...
