@@ -1,0 +1,197 @@
+"""`bagwise batch`: each file in a process of its own, so that limits and crashes stay its own."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import math
+import os
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections import Counter
+from collections.abc import Callable
+from concurrent.futures import Executor, ThreadPoolExecutor, wait
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
+
+from bagwise import _machine
+from bagwise._cli import inputs, options, process
+from bagwise._cli.process import Settings
+from bagwise._errors import InputError
+from bagwise._options import amount, parse_bytes
+from bagwise._output.stored import FORMAT
+
+_COMMANDS = [command for command in inputs.PROBLEMS_OF if command != "merge"]
+_SIDE_FILES = ("terminals_file", "vertex_weights")
+_POLL_SECONDS = 0.1
+_GRACE_SECONDS = 10.0
+_FILES_ON_A_CLUSTER = 256
+_SHARE_OF_FREE_MEMORY = 0.8
+
+Outcome = tuple[int, str, str]
+"""A process's exit code, standard output and standard error."""
+
+
+def run(settings: Settings) -> int:
+    command, files = settings["problem"], list(settings["files"])
+    if command == "count" and files[0] in ("cycles", "steiner"):
+        command = f"count-{files.pop(0)}"
+    if command not in _COMMANDS:
+        raise InputError(f"PROBLEM must be one of {', '.join(_COMMANDS)}, not {command!r}")
+    if not files or "-" in files:
+        raise InputError("batch needs files; it does not read standard input")
+    inputs.problem_of(command, settings)
+    process.check_output(settings)
+    remote = settings["scheduler"] is not None
+    jobs = min(settings["jobs"] or (_FILES_ON_A_CLUSTER if remote else 1), len(files))
+    settings = _with_limits(settings, jobs, remote)
+    stop = threading.Event()
+    lines: list[str] = []
+    statuses: Counter[str] = Counter()
+    with ExitStack() as stack:
+        cluster = None
+        if remote:
+            from bagwise._slicing.cluster import connect
+
+            cluster = stack.enter_context(connect(settings["scheduler"]))
+        stack.enter_context(process.stopping_with(stop.set))
+        pool = stack.enter_context(ThreadPoolExecutor(jobs))
+        stack.callback(stop.set)
+        solve = partial(_solve, command, settings, cluster, stop)
+        for file, outcome in zip(files, pool.map(solve, files), strict=True):
+            status, line = _report(file, outcome, settings["quiet"])
+            statuses[status] += 1
+            if settings["output"] in (None, "-"):
+                process.emit(line, None)
+            else:
+                lines.append(line)
+        process.emit("".join(lines), settings["output"])
+    if not settings["quiet"]:
+        process.say(", ".join(f"{count} {status}" for status, count in statuses.most_common()))
+    if statuses["error"]:
+        return process.BAD_INPUT
+    proved = statuses["optimal"] + statuses["infeasible"] == len(files)
+    return process.PROVED if proved else process.LIMIT_REACHED
+
+
+def _with_limits(settings: Settings, jobs: int, remote: bool) -> Settings:
+    """Check the limits once, and share this machine among the files that run at once."""
+    limits = {"threads": settings["threads"] or (1 if remote else max(1, _machine.cores() // jobs))}
+    if settings["time_limit"] is not None:
+        amount("--time-limit", settings["time_limit"])
+    if settings["memory_limit"] is not None:
+        parse_bytes(settings["memory_limit"])
+    elif not remote:
+        limits["memory_limit"] = int(_machine.free_memory() * _SHARE_OF_FREE_MEMORY / jobs)
+    return {**settings, **limits}
+
+
+def _arguments(command: str, settings: Settings, file: str) -> list[str]:
+    arguments = [*command.split("-"), "--json", "--quiet"]
+    for option in (*options.OWN[command], *options.LIMITS, *options.METHOD, *options.READING):
+        value = settings[option.name or ""]
+        if value is True:
+            arguments.append(option.opts[-1])
+        elif value is False:
+            arguments += option.secondary_opts
+        elif value is not None:
+            arguments += [option.opts[-1], str(value)]
+    if settings["checkpoint"] is not None:
+        arguments += ["--checkpoint", settings["checkpoint"]]
+    return [*arguments, "--", file]
+
+
+def _solve(
+    command: str, settings: Settings, cluster: Executor | None, stop: threading.Event, file: str
+) -> Outcome | None:
+    """None if the batch was interrupted before this file had an answer."""
+    if stop.is_set():
+        return None
+    if settings["checkpoint"] is not None:
+        digest = hashlib.sha256(os.fsencode(os.path.abspath(file))).hexdigest()[:16]
+        folder = os.path.abspath(os.path.join(settings["checkpoint"], digest))
+        settings = {**settings, "checkpoint": folder}
+    limit = math.inf if settings["time_limit"] is None else settings["time_limit"]
+    try:
+        if cluster is None:
+            return _in_process(_arguments(command, settings, file), limit, stop.is_set)
+        # Workers need not share a file system with us, so the files travel with the task.
+        sides = {name: name for name in _SIDE_FILES if settings[name] is not None}
+        contents = {name: Path(settings[name]).read_bytes() for name in sides}
+        name = os.path.join("input", os.path.basename(file))
+        contents[name] = Path(file).read_bytes()
+        arguments = _arguments(command, {**settings, **sides}, name)
+        future = cluster.submit(_on_worker, arguments, limit, contents)
+        while not wait([future], _POLL_SECONDS).done:
+            if stop.is_set():
+                future.cancel()
+                return None
+        code, output, errors = future.result()
+        return code, output, errors.replace(name, file)
+    except Exception as error:  # Whatever befalls one file or its worker, the others go on.
+        cause = getattr(error, "strerror", None) or f"{type(error).__name__}: {error}"
+        return process.BAD_INPUT, "", f"{getattr(error, 'filename', None) or file}: {cause}"
+
+
+def _on_worker(arguments: list[str], limit: float, contents: dict[str, bytes]) -> Outcome:
+    with tempfile.TemporaryDirectory(prefix="bagwise-") as folder:
+        for name, content in contents.items():
+            Path(folder, name).parent.mkdir(exist_ok=True)
+            Path(folder, name).write_bytes(content)
+        return _in_process(arguments, limit, lambda: False, folder)
+
+
+def _in_process(
+    arguments: list[str], limit: float, stopping: Callable[[], bool], folder: str | None = None
+) -> Outcome:
+    # -P keeps the files of the working directory from being taken for modules.
+    command = [sys.executable, "-P", "-m", "bagwise", *arguments]
+    deadline, asked = time.monotonic() + 1.1 * limit + _GRACE_SECONDS, False
+    with subprocess.Popen(
+        command,
+        cwd=folder,
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        encoding="utf-8",
+        errors="replace",
+        # Ctrl-C reaches a child through us alone, and so only once.
+        process_group=0,
+    ) as child:
+        while True:
+            try:
+                output, errors = child.communicate(timeout=_POLL_SECONDS)
+            except subprocess.TimeoutExpired:
+                if stopping() and not asked:
+                    child.terminate()
+                    deadline, asked = time.monotonic() + _GRACE_SECONDS, True
+                if time.monotonic() > deadline:
+                    child.kill()
+            else:
+                return child.returncode, output, errors
+
+
+def _report(file: str, outcome: Outcome | None, quiet: bool) -> tuple[str, str]:
+    """The status of a file, and its line of JSON."""
+    fields = {"format": FORMAT, "file": file, "status": "skipped"}
+    if outcome is not None:
+        code, output, errors = outcome
+        messages = [line.removeprefix("bagwise: ") for line in errors.splitlines() if line.strip()]
+        for message in messages:
+            if message.startswith("warning: "):
+                process.say(f"bagwise: {message}")
+        if code in (process.PROVED, process.LIMIT_REACHED) and output.endswith("}\n"):
+            fields |= json.loads(output)
+        elif code not in (process.LIMIT_REACHED, -15):
+            cause = f"killed by signal {-code}" if code < 0 else f"ended with exit code {code}"
+            fields |= {"status": "error", "error": messages[-1] if messages and code > 0 else cause}
+    if "error" in fields:
+        error = str(fields["error"])
+        process.say(f"bagwise: {error if error.startswith(file) else f'{file}: {error}'}")
+    elif not quiet:
+        process.say(f"{file}: {fields['status']}")
+    return str(fields["status"]), json.dumps(fields) + "\n"

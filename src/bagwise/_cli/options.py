@@ -1,0 +1,96 @@
+"""The options that several commands share, in groups."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from click import Choice, IntRange, Option
+
+from bagwise._formats import FORMATS
+from bagwise._options import METHODS
+
+
+def value(names: str, metavar: str, help: str, **more: Any) -> Option:
+    return Option(names.split(), metavar=metavar, help=help, **more)
+
+
+def switch(names: str, help: str, **more: Any) -> Option:
+    return Option(names.split(), is_flag=True, help=help, **more)
+
+
+def _number(text: str) -> int | float:
+    try:
+        return int(text)
+    except ValueError:
+        return float(text)
+
+
+TERMINALS = [
+    value("--terminals", "A,B,C", "The vertices to connect. By default the file's own."),
+    value("--terminals-file", "FILE", "The same from a file, one on each line."),
+]
+WEIGHT = value("--weight", "COLUMN", "The column or attribute that holds the weights.")
+EDGE_WEIGHTS = [WEIGHT, switch("--unweighted", "Let every edge weigh 1.")]
+ENDS = [
+    switch("--path", "A path instead of a cycle."),
+    value("--source", "S", "Where the path starts."),
+    value("--target", "T", "Where the path ends."),
+]
+K = value("-k", "K", "A path of exactly, or a cycle of at least, K vertices.", type=IntRange(min=1))
+FEEDBACK = [
+    value("--at-most", "K", "Infeasible if the minimum exceeds this.", type=_number),
+    switch("--forest", "Give the other vertices: a maximum induced forest."),
+    value("--vertex-weights", "FILE", "A vertex and its weight on each line."),
+]
+BY_SIZE = switch("--by-size", "Give a count for each number of edges.")
+
+OWN = {
+    "steiner": [*TERMINALS, *EDGE_WEIGHTS],
+    "tsp": EDGE_WEIGHTS,
+    "hamilton": ENDS,
+    "path": [K, *EDGE_WEIGHTS],
+    "cycle": [K, *EDGE_WEIGHTS],
+    "fvs": [*FEEDBACK, WEIGHT],
+    "merge": EDGE_WEIGHTS,
+    "count-cycles": [],
+    "count-steiner": [*TERMINALS, BY_SIZE],
+}
+"""What each solving command has to itself."""
+EVERY_OWN = list(dict.fromkeys(option for options in OWN.values() for option in options))
+
+LIMITS = [
+    value("--time-limit", "SECONDS", "Stop then, with the best solution so far.", type=float),
+    value("--memory-limit", "SIZE", "Such as 4G. By default most of what is free."),
+    value("--threads", "N", "By default all cores.", type=IntRange(min=1)),
+    switch("--repeatable", "Give the same solution in every run."),
+]
+METHOD = [
+    Option(["--method"], type=Choice(METHODS), default="auto", help="The kind of tables."),
+    switch("--no-preprocess", "Run the tables alone, without reductions and bounds."),
+]
+TD = value("--td", "FILE", "A tree decomposition in PACE's format.")
+SLICES = [
+    value("--scheduler", "ADDRESS", "Work on this Dask cluster."),
+    value("--checkpoint", "DIR", "Record finished slices here; a rerun continues."),
+]
+READING = [
+    value(
+        "--format",
+        "NAME",
+        f"One of {', '.join(FORMATS)}. By default recognized from the content.",
+    ),
+    switch("--multigraph", "Take an edge that is listed twice as two edges."),
+    value("--source-column", "COLUMN", "The column with one end of each edge."),
+    value("--target-column", "COLUMN", "The column with the other end."),
+    value("--delimiter", "CHAR", "What separates the columns."),
+    value("--decimal", "CHAR", "The decimal mark: a point or a comma."),
+    value("--encoding", "NAME", "Such as cp1252."),
+    Option(["--header/--no-header"], default=None, help="Whether the first row names the columns."),
+]
+OUTPUT = value("-o --output", "FILE", "Write the answer here, not to standard output.")
+JSON = switch("--json", "Print one JSON object.")
+QUIET = switch("-q --quiet", "No progress bar and no summary.")
+PLOT = [
+    value("--plot", "FILE", "Draw the solution, as .png, .svg or .pdf."),
+    value("--coordinates", "FILE", "A vertex and its x and y on each line, for the plot."),
+]

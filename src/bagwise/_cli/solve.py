@@ -1,0 +1,61 @@
+"""What the solving commands do."""
+
+from __future__ import annotations
+
+from bagwise._api.call import advice
+from bagwise._api.solve import solve
+from bagwise._cli import inputs, process
+from bagwise._cli.process import Settings
+from bagwise._errors import InputError, LimitReached
+from bagwise._output import text
+from bagwise._output.files import check_writable
+from bagwise._output.numbers import brief
+from bagwise._result import Result
+from bagwise._run import Run
+
+
+def run(settings: Settings) -> int:
+    problem = inputs.problem_of(settings["command"], settings)
+    if (picture := settings.get("plot")) is not None:
+        from bagwise._plot import picture_format
+
+        picture_format(picture)
+        check_writable(picture)
+    with process.running({**settings, "preprocess": not settings["no_preprocess"]}) as run:
+        with process.attended(run, settings):
+            result = _result(problem, settings, run)
+        answer = result.to_json() + "\n" if settings["json"] else text.dumps(result)
+        process.emit(answer, settings["output"])
+    if not settings["quiet"]:
+        process.say(_summary(result))
+    if "message" in result.stats:
+        process.say(result.stats["message"])
+    if picture is not None and result._instance is not None:
+        result.plot(picture)
+    return process.LIMIT_REACHED if "limit" in result.stats else process.PROVED
+
+
+def _result(problem: str, settings: Settings, run: Run) -> Result:
+    try:
+        with process.reading(run):
+            instance = inputs.read_graph(settings, problem)
+            arguments = inputs.arguments_of(problem, instance, settings)
+    except (LimitReached, MemoryError) as error:
+        run.stats["limit"] = getattr(error, "limit", "memory")
+        run.stats["message"] = f"The input was not read to its end. {advice(run)}"
+        bound = 0 if problem in ("steiner_tree", "feedback_vertex_set") else None
+        return Result(problem, bound=bound, stats=run.stats)
+    inputs.require_terminals(arguments, settings)
+    try:
+        return solve(problem, instance, run, **arguments)
+    except InputError as error:
+        named = str(error).startswith(instance._name)
+        raise InputError(str(error) if named else f"{instance._name}: {error}") from None
+
+
+def _summary(result: Result) -> str:
+    facts = [] if result.value is None else [f"value {brief(result.value)}"]
+    if "limit" in result.stats and result.bound is not None:
+        facts.append(f"bound {brief(result.bound)}")
+    facts += [f"{n} {result.stats[n]}" for n in ("method", "width") if result.stats[n] is not None]
+    return f"{result.status}: {', '.join([*facts, f'{process.elapsed():.2f} s'])}"

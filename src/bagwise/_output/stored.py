@@ -1,0 +1,137 @@
+"""Results as JSON. Whatever a release has written, all later ones must load."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, get_args
+
+from bagwise._errors import InputError
+from bagwise._instance import Instance
+from bagwise._labels import Numbering, edges_between, ordered, stored, with_key
+from bagwise._output.numbers import digits, parse_digits
+from bagwise._result import Result, Status
+from bagwise._verify import COUNTS, PROBLEMS
+
+FORMAT = 1
+
+_NUMBER = (int, float, type(None))
+_PARAMETER_TYPES: dict[str, Any] = {
+    "terminals": list,
+    "k": int,
+    "at_most": _NUMBER,
+    "weight": (str, int, type(None)),
+}
+
+
+def _relabelled(result: Result, label: Callable[[Any], Any], key: Callable[[Any], Any]) -> Result:
+    parameters = dict(result.parameters)
+    if parameters.get("terminals") is not None:
+        parameters["terminals"] = list(map(label, parameters["terminals"]))
+    for end in ("source", "target"):
+        if parameters.get(end) is not None:
+            parameters[end] = label(parameters[end])
+    return replace(
+        result,
+        parameters=parameters,
+        edges=[(*map(label, edge[:2]), *map(key, edge[2:])) for edge in result.edges],
+        vertices=list(map(label, result.vertices)),
+    )
+
+
+def _plain(value: Any) -> Any:
+    """What stands in JSON for a value that is not one of its own, such as a `Fraction`."""
+    if hasattr(value, "__float__") and not hasattr(value, "__index__"):
+        return float(value)
+    return stored(value)
+
+
+def dumps(result: Result) -> str:
+    result = _relabelled(result, stored, stored)
+    value, bound, by_size = result.value, result.bound, result.by_size
+    if result.problem in COUNTS:
+        value, bound = (None if count is None else digits(count) for count in (value, bound))
+    fields = {
+        "format": FORMAT,
+        "problem": result.problem,
+        "parameters": result.parameters,
+        "status": result.status,
+        "value": value,
+        "bound": bound,
+        "edges": result.edges,
+        "vertices": result.vertices,
+        "by_size": None if by_size is None else {s: digits(count) for s, count in by_size.items()},
+        "stats": result.stats,
+    }
+    return json.dumps(fields, default=_plain)
+
+
+def loads(text: str | bytes) -> Result:
+    try:
+        fields = _expect("the result", json.loads(text), dict)
+        if fields["format"] != FORMAT:
+            raise ValueError(f"its format is {fields['format']!r}, and this release reads {FORMAT}")
+        return _from_fields(fields)
+    except KeyError as error:
+        raise InputError(f"not a result of bagwise: the field {error} is missing") from None
+    except (ValueError, TypeError, RecursionError) as error:
+        raise InputError(f"not a result of bagwise: {error}") from None
+
+
+def _expect(name: str, value: Any, kind: Any) -> Any:
+    if not isinstance(value, kind) or isinstance(value, bool):
+        raise ValueError(f"{name} cannot be {json.dumps(value)[:40]}")
+    return value
+
+
+def _from_fields(fields: dict[str, Any]) -> Result:
+    for name, known in (("problem", PROBLEMS), ("status", get_args(Status))):
+        if fields[name] not in known:
+            raise ValueError(f"the {name} {fields[name]!r} is unknown")
+
+    def number(name: str, value: Any) -> Any:
+        if fields["problem"] in COUNTS and value is not None:
+            return parse_digits(_expect(name, value, str))
+        return _expect(name, value, _NUMBER)
+
+    def label(value: Any) -> Any:
+        return _expect("a label", value, (int, str))
+
+    parameters = _expect("parameters", fields["parameters"], dict)
+    for name in _PARAMETER_TYPES.keys() & parameters.keys():
+        _expect(name, parameters[name], _PARAMETER_TYPES[name])
+    if (by_size := fields.get("by_size")) is not None:
+        counts = _expect("by_size", by_size, dict).items()
+        by_size = {int(size): parse_digits(_expect("a count", c, str)) for size, c in counts}
+    result = Result(
+        fields["problem"],
+        parameters,
+        fields["status"],
+        number("value", fields["value"]),
+        number("bound", fields.get("bound")),
+        [_expect("an edge", edge, list) for edge in _expect("edges", fields["edges"], list)],
+        _expect("vertices", fields["vertices"], list),
+        by_size,
+        _expect("stats", fields.get("stats", {}), dict),
+    )
+    return _relabelled(result, label, label)
+
+
+def attach(result: Result, instance: Instance) -> Result:
+    """A loaded result with its graph, and with that graph's own labels and keys."""
+    numbering = Numbering(instance)
+    result = _relabelled(result, numbering.restore, lambda key: key)
+    result._instance = instance
+    if (keys := instance._keys) is not None:
+        keyed = {}
+        for i, edge in enumerate(result.edges):
+            if len(edge) == 3 and None not in (ends := list(map(numbering.find, edge[:2]))):
+                keyed[i] = ordered(*ends)  # type: ignore[arg-type]
+        between = edges_between(instance, keyed.values())
+        for i, pair in keyed.items():
+            u, v, key = result.edges[i]
+            result.edges[i] = next(
+                ((u, v, keys[e]) for e in with_key(instance, between[pair], key)), (u, v, key)
+            )
+    return result

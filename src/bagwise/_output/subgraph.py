@@ -1,0 +1,50 @@
+"""A solution as a NetworkX graph."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import networkx as nx
+
+from bagwise._errors import InputError
+from bagwise._instance import Instance
+from bagwise._labels import Numbering, edges_between, ordered, with_key
+from bagwise._result import Result
+
+
+def subgraph(result: Result, instance: Instance) -> Any:
+    graph = nx.Graph() if instance._keys is None else nx.MultiGraph()
+    if (source := instance._source) is None:
+        _copy_columns(result, instance, graph)
+        return graph
+    graph.graph.update(source.graph)
+    try:
+        graph.add_nodes_from((v, source.nodes[v]) for v in result.vertices)
+        graph.add_edges_from((*edge, source.edges[edge]) for edge in result.edges)
+    except KeyError as error:
+        raise InputError(f"the graph no longer has {error}, which the solution uses") from None
+    return graph
+
+
+def _row(data: Mapping[str, Sequence[Any]], index: int) -> dict[str, Any]:
+    return {name: values[index] for name, values in data.items() if values[index] is not None}
+
+
+def _copy_columns(result: Result, instance: Instance, graph: Any) -> None:
+    numbering = Numbering(instance)
+    for v in numbering.numbers(result.vertices, "vertex"):
+        attributes = _row(instance._vertex_data, v)
+        if instance._coordinates is not None and instance._coordinates[v] is not None:
+            attributes.setdefault("pos", instance._coordinates[v])
+        graph.add_nodes_from([(instance._labels[v], attributes)])
+    pairs = [ordered(*numbering.numbers(edge[:2], "vertex")) for edge in result.edges]
+    between = edges_between(instance, pairs)
+    for edge, pair in zip(result.edges, pairs, strict=True):
+        found = between[pair] if len(edge) == 2 else with_key(instance, between[pair], edge[2])
+        if instance._metric is not None:
+            graph.add_edge(*edge, weight=instance._metric.distance(*pair))
+        elif found:
+            graph.add_edges_from([(*edge, _row(instance._edge_data, found[0]))])
+        else:
+            raise InputError(f"{edge!r} is not an edge of the graph")

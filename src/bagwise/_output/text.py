@@ -1,0 +1,139 @@
+"""The command's default output for each problem, and reading it back."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Hashable, Iterator
+from itertools import pairwise
+
+from bagwise._errors import InputError
+from bagwise._labels import Numbering
+from bagwise._output.numbers import in_full
+from bagwise._result import Result
+from bagwise._verify import COUNTS, CYCLES, TOURS, VERTEX_SETS
+
+_NO_SOLUTION = ("INFEASIBLE", "UNKNOWN")
+_KEYWORDS = (*_NO_SOLUTION, "VALUE", "EOF", "TOUR_SECTION")
+_WORD = re.compile(r'"(?:[^"\\]|\\.)*"(?=\s|$)|\S+')
+_TOUR_LENGTH = re.compile(r"\s*COMMENT\s*:\s*VALUE\s+(\S+)\s*$")
+
+
+def _written(label: Hashable, *, spaces: bool = False) -> str:
+    """A label as it is, or as a JSON string if it could be mistaken for something else."""
+    text = str(label)
+    if text.isdecimal():
+        return text
+    if not text.isprintable():
+        return json.dumps(text)
+    plain = text and text == text.strip() and (spaces or " " not in text)
+    if plain and text[0] not in '"#{' and text.split()[0].upper() not in (*_KEYWORDS, "-1"):
+        return text
+    return json.dumps(text, ensure_ascii=False)
+
+
+def _lines(result: Result) -> Iterator[str]:
+    if result.value is None:
+        yield result.status.upper()
+    elif result.by_size is not None:
+        yield from (f"{size} {in_full(count)}" for size, count in result.by_size.items())
+    elif result.problem in COUNTS:
+        yield in_full(result.value)
+    elif result.problem in TOURS:
+        yield from (f"NAME : {result.problem}", f"COMMENT : VALUE {in_full(result.value)}")
+        yield from ("TYPE : TOUR", f"DIMENSION : {len(result.vertices)}", "TOUR_SECTION")
+        yield from map(_written, result.vertices)
+        yield from ("-1", "EOF")
+    else:
+        if result.problem not in VERTEX_SETS:
+            yield f"VALUE {in_full(result.value)}"
+        if result.problem == "steiner_tree":
+            yield from (f"{_written(edge[0])} {_written(edge[1])}" for edge in result.edges)
+        else:
+            yield from (_written(label, spaces=True) for label in result.vertices)
+
+
+def dumps(result: Result) -> str:
+    return "".join(line + "\n" for line in _lines(result))
+
+
+class SolutionFile:
+    """The lines of a solution, in the default output of any problem that has a witness."""
+
+    def __init__(self, text: str, name: str, numbering: Numbering) -> None:
+        self._name, self._numbering = name, numbering
+        lines = enumerate(map(str.strip, text.splitlines()), 1)
+        self._lines = [(number, line) for number, line in lines if line and line[0] != "#"]
+        self._number = 0
+        self._value: int | float | None = None
+
+    def result(self, problem: str, parameters: dict[str, object]) -> Result:
+        """What the file claims. The value is None if it states none."""
+        result = Result(problem, parameters, "feasible")
+        if len(self._lines) == 1 and self._lines[0][1] in _NO_SOLUTION:
+            result.status = "infeasible" if self._lines[0][1] == "INFEASIBLE" else "unknown"
+            return result
+        if problem == "steiner_tree":
+            result.edges = [self._edge(line) for line in self._body()]
+            ends = [label for edge in result.edges for label in edge]
+            # A tree without edges is its one terminal.
+            result.vertices = list(dict.fromkeys(ends or parameters["terminals"][:1]))  # type: ignore[index]
+        else:
+            result.vertices = order = self.vertices()
+            if problem not in VERTEX_SETS:
+                result.edges = list(pairwise(order + order[:1] if problem in CYCLES else order))
+        result.value = self._value
+        return result
+
+    def vertices(self) -> list[Hashable]:
+        """The cities of a TSPLIB tour, or else a vertex per line."""
+        marks = [line.upper().rstrip(" :") for _, line in self._lines]
+        if "TOUR_SECTION" not in marks:
+            return [self._label(line) for line in self._body()]
+        start = marks.index("TOUR_SECTION")
+        for line in self._visit(self._lines[:start]):
+            if match := _TOUR_LENGTH.match(line):
+                self._read_value(match[1])
+        words = []
+        for line in self._visit(self._lines[start + 1 :]):
+            words += [(self._number, word) for word in _WORD.findall(line)]
+        ends = [i for i, (_, word) in enumerate(words) if word.upper() in ("-1", "EOF")]
+        if not ends:
+            raise self._error("the tour does not end with -1; is the file cut short?")
+        if ends != list(range(ends[0], len(words))):
+            raise self._error("the file holds more than one tour")
+        return list(map(self._label, self._visit(words[: ends[0]])))
+
+    def _visit(self, numbered: list[tuple[int, str]]) -> Iterator[str]:
+        """The texts, keeping track of their line for errors."""
+        for number, text in numbered:
+            self._number = number
+            yield text
+
+    def _body(self) -> Iterator[str]:
+        for index, line in enumerate(self._visit(self._lines)):
+            if index == 0 and line.upper().split()[0] == "VALUE":
+                self._read_value(line[len("VALUE") :].strip())
+            else:
+                yield line
+
+    def _read_value(self, text: str) -> None:
+        try:
+            self._value = int(text) if text.lstrip("+-").isdecimal() else float(text)
+        except ValueError:
+            raise self._error(f"the value {text[:40]!r} is not a number") from None
+
+    def _edge(self, line: str) -> tuple[Hashable, ...]:
+        words = _WORD.findall(line)
+        if len(words) != 2:
+            raise self._error(f"expected the two ends of an edge, not {line[:40]!r}")
+        return tuple(map(self._label, words))
+
+    def _label(self, word: str) -> Hashable:
+        try:
+            return self._numbering.restore(json.loads(word) if word[0] == '"' else word)
+        except ValueError:
+            raise self._error(f"the quotes of {word[:40]!r} do not match") from None
+
+    def _error(self, cause: str) -> InputError:
+        return InputError(f"{self._name}, line {self._number}: {cause}")
