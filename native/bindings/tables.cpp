@@ -1,0 +1,151 @@
+// Tables are values here: an operator copies the expression and extends it. Evaluation replaces
+// an expression by its equal, and happens to the Python object only while the GIL is held.
+#include <nanobind/stl/shared_ptr.h>
+
+#include <numeric>
+
+#include "bindings/bindings.hpp"
+#include "tables/table.hpp"
+
+namespace bagwise::tables {
+namespace {
+
+// Below this much work, keeping the GIL is cheaper than winning it back from another thread.
+constexpr double kBriefWork = 2000;
+constexpr std::size_t kMaxTerms = 16;
+
+template <class Body>
+auto locked(Space& space, double work, Body body) {
+  // A signal handler runs inside a kernel, and would wait for its own thread.
+  static thread_local bool inside = false;
+  if (inside) throw std::runtime_error("tables cannot be used from a signal handler");
+  struct Guard {
+    Guard() { inside = true; }
+    ~Guard() { inside = false; }
+  } guard;
+  if (work < kBriefWork) {
+    if (std::unique_lock lock(space.mutex, std::try_to_lock); lock) return body();
+  }
+  nb::gil_scoped_release release;
+  std::lock_guard lock(space.mutex);
+  return body();
+}
+
+Table evaluated(Table table, Reduction reduction, bool thorough) {
+  return locked(table.space(), table.work(), [&] { return table.evaluated(reduction, thorough); });
+}
+
+Table& evaluate(Table& table) {
+  if (!table.is_evaluated()) table = evaluated(table, table.space().reduction, false);
+  return table;
+}
+
+// A copy that can take one more operator.
+Table extensible(Table& table) {
+  return table.is_join() || table.depth() >= kMaxDepth ? evaluate(table) : table;
+}
+
+Table applied(Table& table, const Op& op) {
+  if (op.a >= kSlots || op.b >= kSlots) throw std::invalid_argument("no such slot");
+  Table result = op.kind == Op::kFilter && table.is_join() ? table : extensible(table);
+  result.apply(op);
+  return result;
+}
+
+void require_same_space(const Table& a, const Table& b) {
+  if (&a.space() != &b.space()) throw std::invalid_argument("the tables are from different runs");
+}
+
+void bind(nb::module_& module) {
+  using Slot = std::uint8_t;
+  nb::enum_<Reduction>(module, "Reduction")
+      .value("NONE", Reduction::kNone)
+      .value("CUTS", Reduction::kCuts)
+      .value("FORESTS", Reduction::kForests)
+      .value("MATCHINGS", Reduction::kMatchings);
+  nb::enum_<Alone>(module, "Alone")
+      .value("DISCARD", Alone::kDiscard)
+      .value("FINISH", Alone::kFinish)
+      .value("KEEP", Alone::kKeep);
+  module.attr("MAX_GAP") = Space::kMaxGap;
+
+  nb::class_<Space>(module, "Space")
+      .def(nb::init<std::shared_ptr<Runtime>, Reduction, Weight, std::uint32_t>())
+      .def_ro("largest_table", &Space::largest_table)
+      .def_prop_ro("rows_removed", [](const Space& space) { return space.rows_removed.load(); })
+      .def("unit", [](std::shared_ptr<Space> space, bool matchings) {
+        return locked(*space, 0, [&] { return Table::unit(space, matchings); });
+      });
+
+  nb::class_<Table>(module, "Table")
+      .def(
+          "filter",
+          [](Table& table, Mask members, Mask outsiders, Mask marked, Mask unmarked, Mask touched) {
+            return applied(table, {.kind = Op::kFilter,
+                                   .filter = {members, outsiders, marked, unmarked, touched}});
+          })
+      .def("insert", [](Table& table, Slot a) { return applied(table, {Op::kInsert, a}); })
+      .def("mark", [](Table& table, Slot a) { return applied(table, {Op::kMark, a}); })
+      .def("link", [](Table& table, Slot a, Slot b) { return applied(table, {Op::kLink, a, b}); })
+      .def("glue",
+           [](Table& table, Slot a, Slot b, bool acyclic, bool only_members) {
+             return applied(table, {Op::kGlue, a, b, acyclic, only_members});
+           })
+      .def("project",
+           [](Table& table, Slot a, Alone alone) {
+             return applied(table, {.kind = Op::kProject, .a = a, .alone = alone});
+           })
+      .def(
+          "shift",
+          [](Table& table, Weight weight, std::optional<std::uint32_t> item, std::uint32_t slack) {
+            Table result = extensible(table);
+            result.shift(weight, item, slack);
+            return result;
+          },
+          nb::arg(), nb::arg().none(), nb::arg())
+      .def("unite",
+           [](Table& table, Table& other) {
+             require_same_space(table, other);
+             Table result = table.is_join() ? evaluate(table) : table;
+             result.unite(other.is_join() ? evaluate(other) : other);
+             if (result.terms() > kMaxTerms) evaluate(result);
+             return result;
+           })
+      .def("join",
+           [](Table& table, Table& other, Mask shared, bool acyclic) {
+             require_same_space(table, other);
+             const Table left = evaluate(table);
+             return left.joined(evaluate(other), shared, acyclic);
+           })
+      .def("relocate",
+           [](Table& table, const std::vector<std::pair<Slot, Slot>>& changes) {
+             Moves moves;
+             std::iota(moves.begin(), moves.end(), 0);
+             for (const auto& [from, to] : changes) moves.at(from) = moves.size() > to ? to : 0;
+             const Table copy = evaluate(table);
+             return locked(copy.space(), copy.work(), [&] { return copy.relocated(moves); });
+           })
+      .def("reduce", [](const Table& table,
+                        Reduction reduction) { return evaluated(table, reduction, true); })
+      .def("settle",
+           [](Table& table, std::size_t terms) {
+             if (table.is_join() || table.terms() > terms) evaluate(table);
+           })
+      .def("size", [](Table& table) { return evaluate(table).store().rows; })
+      .def("rows", [](Table& table, bool only_lightest) {
+        const Table copy = evaluate(table);
+        nb::list result;
+        for (const PlainRow& row :
+             locked(copy.space(), copy.work(), [&] { return copy.rows(only_lightest); })) {
+          const State& s = row.state;
+          result.append(
+              nb::make_tuple(s.members, s.marks, s.finished, row.labels, row.weight, row.items));
+        }
+        return result;
+      });
+}
+
+const Submodule submodule("tables", bind);
+
+}  // namespace
+}  // namespace bagwise::tables

@@ -1,0 +1,141 @@
+// Evaluates a union of terms in one pass over their rows.
+#include "tables/collector.hpp"
+#include "tables/table.hpp"
+
+namespace bagwise::tables {
+namespace {
+
+// A task's rows should fit the cache, and be worth handing to a thread.
+constexpr std::size_t kTaskRows = 1 << 11;
+constexpr std::size_t kMaxTasks = 1 << 11;
+
+inline bool advance(const Term& term, State& state) {
+  for (const Op& op : term.ops) {
+    if (op.apply(state) == Action::kDiscard) return false;
+  }
+  return true;
+}
+
+// The sources of all tasks, split by a hash of their output state.
+class Shards {
+ public:
+  Shards(Runtime& runtime, const std::vector<Term>& terms, std::size_t tasks)
+      : tasks_(tasks), lease_(runtime) {
+    std::size_t groups = 0;
+    std::vector<std::pair<std::size_t, const Chunk*>> chunks;
+    for (std::size_t t = 0; t < terms.size(); ++t) {
+      groups += terms[t].store->groups;
+      for (const Chunk& chunk : terms[t].store->chunks) chunks.emplace_back(t, &chunk);
+    }
+    parts_.resize(std::min<std::size_t>(groups / 2048 + 1, 16));
+    lease_.resize(groups * (sizeof(Source) + 2));
+    runtime.parallel_for(parts_.size(), [&](std::size_t p, int) {
+      const auto mine = std::span(chunks)
+                            .first(chunks.size() * (p + 1) / parts_.size())
+                            .subspan(chunks.size() * p / parts_.size());
+      Ticker ticker(runtime);
+      Part& part = parts_[p];
+      part.starts.assign(tasks + 2, 0);
+      std::vector<std::uint16_t> shard_of;
+      for (const auto& [t, chunk] : mine) {
+        ticker.tick(chunk->groups().size());
+        for (const Group& group : chunk->groups()) {
+          State state = group.state();
+          // The middle bits, since the collector's own table takes the top ones.
+          const auto shard =
+              advance(terms[t], state) ? (state.hash() >> 20 & 0xffff) * tasks >> 16 : tasks;
+          shard_of.push_back(static_cast<std::uint16_t>(shard));
+          if (shard < tasks) ++part.starts[shard + 2];
+        }
+      }
+      for (std::size_t s = 2; s < tasks + 2; ++s) part.starts[s] += part.starts[s - 1];
+      part.sources.reset(new Source[part.starts.back()]);
+      const std::uint16_t* shard = shard_of.data();
+      for (const auto& [t, chunk] : mine) {
+        ticker.tick(chunk->groups().size());
+        for (const Group& group : chunk->groups()) {
+          if (*shard < tasks_) part.sources[part.starts[*shard + 1]++] = {&group, {.term = t}};
+          ++shard;
+        }
+      }
+    });
+  }
+
+  template <class Visit>
+  void each(std::size_t task, Visit visit) const {
+    for (const Part& part : parts_) {
+      for (std::size_t i = part.starts[task], end = part.starts[task + 1]; i < end; ++i) {
+        if (i + 8 < end) __builtin_prefetch(part.sources[i + 8].group);
+        visit(part.sources[i]);
+      }
+    }
+  }
+
+ private:
+  struct Part {
+    std::vector<std::size_t> starts;
+    std::unique_ptr<Source[]> sources;
+  };
+  std::size_t tasks_;
+  Lease lease_;
+  std::vector<Part> parts_;
+};
+
+template <int W>
+void produce(const Term& term, Trace trace, const Group& group, Collector<W>& collector) {
+  struct Step {
+    Action action;
+    std::uint8_t a, b;
+  } steps[kMaxDepth + 1];
+  int size = 0;
+  State state = group.state();
+  for (const Op& op : term.ops) {
+    steps[size] = {op.apply(state), op.a, op.b};
+    size += steps[size].action != Action::kNothing;
+  }
+  collector.ticker.tick(group.size);
+  for (const Row<W>& row : group.rows<W>()) {
+    Labels<W> labels = row.labels;
+    int done = 0;
+    while (done < size && act(steps[done].action, steps[done].a, steps[done].b, labels)) ++done;
+    if (done < size) continue;
+    collector.add(labels, row.weight + term.shift, row.slack + term.slack, row.trace, trace);
+  }
+}
+
+}  // namespace
+
+Store evaluate_terms(Space& space, const std::vector<Term>& terms, int width, Effort effort) {
+  std::vector<Trace> traces;
+  std::size_t rows = 0;
+  for (const Term& term : terms) {
+    traces.push_back(space.traces.of_items(term.items));
+    rows += term.store->rows;
+  }
+  const std::size_t tasks = std::clamp<std::size_t>(rows / kTaskRows, 1, kMaxTasks);
+  std::optional<Shards> shards;
+  if (tasks > 1) shards.emplace(*space.runtime, terms, tasks);
+
+  return with_width(width, [&](auto w) {
+    return collect_tasks<w>(space, effort, tasks, [&](std::size_t task, Collector<w>& collector) {
+      const auto add = [&](Source source) {
+        State state = source.group->state();
+        if (advance(terms[source.term], state)) collector.add_source(state, source);
+      };
+      if (shards) {
+        shards->each(task, add);
+      } else {
+        for (std::size_t t = 0; t < terms.size(); ++t) {
+          terms[t].store->each_group([&](const Group& group) { add({&group, {.term = t}}); });
+        }
+      }
+      collector.collect([](Source source) { return source.group->size; },
+                        [&](const State&, Source source) {
+                          produce(terms[source.term], traces[source.term], *source.group,
+                                  collector);
+                        });
+    });
+  });
+}
+
+}  // namespace bagwise::tables

@@ -1,0 +1,59 @@
+"""Feedback vertex set (§3.5). The members are the forest's vertices, and the blocks its trees.
+
+The paper adds a vertex that connects the forest. The acyclic form of reduce keeps every acyclic
+completion, connected or not, so that vertex and the counters beside it are not needed.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+
+from bagwise._decomposition.costs import CostModel, Growth
+from bagwise._decomposition.schedule import Schedule
+from bagwise._graph import Graph
+from bagwise._problems.optimum import optimum
+from bagwise._problems.pruning import Pruning, slacks
+from bagwise._run import Run
+from bagwise.operators import Edge, PartitionTable, Recurrence
+
+
+class InducedForest(Recurrence[PartitionTable]):
+    acyclic = True
+
+    def __init__(self, weights: Sequence[int], kept: Collection[int], slack: Sequence[int]) -> None:
+        self.weights = weights
+        self.kept = frozenset(kept)
+        self.slack = slack
+
+    def introduce_vertex(self, table: PartitionTable, vertex: int) -> PartitionTable:
+        """The vertex stays in the forest or, if it may be, is deleted."""
+        stays = table.insert(vertex)
+        return stays if vertex in self.kept else stays.union(table.insert(vertex, member=False))
+
+    def introduce_edge(self, table: PartitionTable, edge: Edge) -> PartitionTable:
+        """An edge between two members is in the forest, and must close no cycle."""
+        return table.glue(edge.u, edge.v, acyclic=True, only_members=True)
+
+    def forget(self, table: PartitionTable, vertex: int) -> PartitionTable:
+        """Pay for the vertex if it was deleted."""
+        deleted = table.lacking(vertex)._take(self.weights[vertex], vertex, self.slack[vertex])
+        return table.having(vertex).union(deleted).project(vertex, alone="keep")
+
+
+def costs(kept: Collection[int] = ()) -> CostModel:
+    return CostModel(Growth(2.6, 2.2, 3.6), frozenset(kept), Growth(1.8, 1.5, 2.8))
+
+
+def solve(
+    graph: Graph,
+    weights: Sequence[int],
+    schedule: Schedule,
+    run: Run,
+    *,
+    kept: Collection[int] = (),
+    pruning: Pruning | None = None,
+) -> list[int] | None:
+    """A lightest feedback vertex set without the `kept` vertices. Loops are not seen."""
+    slack, gap = slacks(pruning, graph.n)
+    recurrence = InducedForest(weights, kept, slack)
+    return optimum(recurrence, graph, schedule, run, pruning, gap, finished=False)

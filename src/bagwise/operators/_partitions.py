@@ -1,0 +1,108 @@
+"""Tables of weighted partitions, with the operators of Definition 3.2."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from typing import Literal, Self
+
+from bagwise._errors import InputError
+from bagwise._native.tables import Alone, Reduction
+from bagwise.operators._base import BaseTable
+
+_ALONE = {"discard": Alone.DISCARD, "finish": Alone.FINISH, "keep": Alone.KEEP}
+
+
+class PartitionTable(BaseTable):
+    """The weighted partitions of every state of one bag.
+
+    A state says which vertices of the bag are *members*, and which are *marked*. Its rows partition
+    the members. Marks mean whatever a recurrence likes. `PartitionTable()` has an empty bag and one
+    row of weight 0. Tables never change: each operator returns a new one.
+
+    Examples
+    --------
+    >>> from bagwise.operators import PartitionTable
+    >>> apart = PartitionTable().insert("a", "b")
+    >>> table = apart.union(apart.glue("a", "b").shift(5, "ab"))
+    >>> row = table.project("a").best()
+    >>> row.weight, row.witness
+    (5, ('ab',))
+    """
+
+    __slots__ = ()
+    _matchings = False
+
+    def insert(self, *vertices: Hashable, member: bool = True) -> Self:
+        """Add vertices to the bag: each as a block of its own, or, without `member`, outside.
+
+        A finished row takes no more members, and is discarded.
+        """
+        rows, slots = self._rows, self._slots_with(vertices)
+        if member:
+            for vertex in vertices:
+                rows = rows.insert(slots[vertex])
+        return self._with(rows, slots)
+
+    def having(self, *vertices: Hashable) -> Self:
+        """The rows in which all these vertices are members."""
+        return self._with(self._rows.filter(self._mask(vertices), 0, 0, 0, 0))
+
+    def lacking(self, *vertices: Hashable) -> Self:
+        """The rows in which none of these vertices is a member."""
+        return self._with(self._rows.filter(0, self._mask(vertices), 0, 0, 0))
+
+    def mark(self, vertex: Hashable) -> Self:
+        """Mark the vertex in every row."""
+        return self._with(self._rows.mark(self._slot(vertex)))
+
+    def marked(self, *vertices: Hashable) -> Self:
+        """The rows in which all these vertices are marked."""
+        return self._with(self._rows.filter(0, 0, self._mask(vertices), 0, 0))
+
+    def unmarked(self, *vertices: Hashable) -> Self:
+        """The rows in which none of these vertices is marked."""
+        return self._with(self._rows.filter(0, 0, 0, self._mask(vertices), 0))
+
+    def glue(
+        self, u: Hashable, v: Hashable, *, acyclic: bool = False, only_members: bool = False
+    ) -> Self:
+        """Merge the blocks of u and v, which first become members where they are not.
+
+        With `acyclic`, discard the rows in which they share a block already. With `only_members`,
+        leave the rows in which one of them is no member as they are.
+        """
+        slots = self._covering(u, v)
+        rows = self._rows.glue(slots[u], slots[v], bool(acyclic), bool(only_members))
+        return self._with(rows, slots)
+
+    def project(
+        self, *vertices: Hashable, alone: Literal["discard", "finish", "keep"] = "discard"
+    ) -> Self:
+        """Remove vertices from the bag.
+
+        `alone` decides on a row that thereby loses a block. "discard" is the paper's rule, as that
+        block can never be connected. "finish" spares the row if that block was its only one, and
+        makes it a finished solution. "keep" is for solutions that need not be connected; it goes
+        with the acyclic form of `reduce` only.
+        """
+        if alone not in _ALONE:
+            raise InputError(f"alone is one of {', '.join(map(repr, _ALONE))}, not {alone!r}")
+        return self._projected(vertices, _ALONE[alone])
+
+    def join(self, other: Self, *, acyclic: bool = False) -> Self:
+        """Combine each pair of rows that agree on which of the shared vertices are members.
+
+        Blocks that meet merge, weights add, and a vertex is marked if it is in either row. With
+        `acyclic`, discard the pairs that close a cycle. A finished row combines only with an
+        unfinished one without members.
+        """
+        return self._joined(other, bool(acyclic))
+
+    def reduce(self, *, acyclic: bool = False) -> Self:
+        """Keep a representative set of at most 2^(|U|-1) rows for each state with members U.
+
+        For every partition q of U, the lightest row that q completes to one block keeps its weight
+        (Theorem 3.7). With `acyclic`, so does the lightest row with any given number of blocks that
+        closes no cycle with q.
+        """
+        return self._with(self._rows.reduce(Reduction.FORESTS if acyclic else Reduction.CUTS))
