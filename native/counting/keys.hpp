@@ -1,0 +1,239 @@
+// The keys of plain rows, and what a step does to them.
+//
+// A key has a label for each vertex in its pattern's `ones`, numbered from 0 in the order of
+// forgetting. In a matching the label is the other end of the vertex's path. In a partition it is
+// the last vertex of the block, so that no label changes when the first vertex is forgotten.
+#pragma once
+
+#include <cstring>
+
+#include "counting/storage.hpp"
+
+#if defined(__x86_64__)
+#include <immintrin.h>
+#endif
+
+namespace bagwise::counting {
+
+using Label = std::uint8_t;
+
+// So many labels fit one word: byte i holds labels i and i + 8. Longer keys take a byte per label.
+constexpr int kShortKey = 16;
+constexpr int kMaxKeyWords = 8;
+constexpr int key_words(int labels) { return labels <= kShortKey ? 1 : (labels + 7) / 8; }
+
+// Fills the key of a row that a step discards. It spells no matching and no partition.
+constexpr Word kDeadKey = 0x1111111111111111;
+constexpr Word kLowNibbles = 0x0f0f0f0f0f0f0f0f;
+
+inline void unpack(const Word* key, int size, Label* labels) {
+  if (size > kShortKey) {
+    std::memcpy(labels, key, size);
+  } else {
+    const Word halves[] = {*key & kLowNibbles, *key >> 4 & kLowNibbles};
+    std::memcpy(labels, halves, sizeof halves);
+  }
+}
+
+// The labels beyond `size` must be zero.
+inline void pack(const Label* labels, int size, Word* key) {
+  if (size > kShortKey) {
+    std::memcpy(key, labels, key_words(size) * sizeof(Word));
+  } else {
+    Word halves[2];
+    std::memcpy(halves, labels, sizeof halves);
+    *key = halves[0] | halves[1] << 4;
+  }
+}
+
+// The same change to every key of a group. A matching is linked and then renumbered; a partition
+// is renumbered, then linked, and may then lose its first vertex.
+struct Rewrite {
+  static constexpr Label kNew = 0x80;
+
+  // Renumbers from the vertices of `from` to those of `to`.
+  Rewrite(Word from, Word to) : from(from), to(to) {
+    std::memset(origin, kNew, kShortKey);
+    std::memset(image, 0, kShortKey);
+    std::memset(initial, 0, sizeof initial);
+    int i = 0, j = 0;
+    for (Word rest = from | to; rest; rest &= rest - 1) {
+      const bool was = from & rest & -rest, is = to & rest & -rest;
+      image[i] = Label(j);
+      origin[j] = was ? Label(i) : kNew;
+      i += was;
+      j += is;
+    }
+    origin[j] = kNew;
+    old_size = i;
+    size = new_size = j;
+  }
+
+  void link(int i, int j) {
+    linked[links][0] = Label(i);
+    linked[links++][1] = Label(j);
+  }
+  bool is_short() const { return old_size <= kShortKey && size <= kShortKey; }
+  bool is_injective() const { return !links && !drops_first && new_size == size; }
+
+  Word from, to;
+  int old_size, size, new_size;  // before, after renumbering, and in the end
+  int links = 0;
+  bool drops_first = false;
+  Label image[65];    // the new number of each old vertex
+  Label origin[65];   // the old number of each vertex, or kNew
+  Label initial[64];  // the labels of the new vertices; zero elsewhere
+  Label linked[64][2];
+};
+
+inline void renumber(const Rewrite& rewrite, const Label* before, Label* after) {
+  for (int j = 0; j < rewrite.size; ++j) {
+    const Label i = rewrite.origin[j];
+    after[j] = i == Rewrite::kNew ? rewrite.initial[j] : rewrite.image[before[i]];
+  }
+}
+
+#if defined(__x86_64__)
+// A vector holds the labels of two short keys.
+BAGWISE_AVX2 inline __m256i both_halves(const Label* labels) {
+  return _mm256_broadcastsi128_si256(_mm_loadu_si128(reinterpret_cast<const __m128i*>(labels)));
+}
+
+BAGWISE_AVX2 inline __m256i label_at(__m256i labels, Label index) {
+  return _mm256_shuffle_epi8(labels, _mm256_set1_epi8(static_cast<char>(index)));
+}
+
+BAGWISE_AVX2 inline __m256i renumber(const Rewrite& rewrite, __m256i labels) {
+  const __m256i renamed = _mm256_shuffle_epi8(both_halves(rewrite.image), labels);
+  return _mm256_shuffle_epi8(renamed, both_halves(rewrite.origin)) | both_halves(rewrite.initial);
+}
+#endif
+
+struct Matchings {
+  // Adds a path between the positions x and y.
+  static void add_path(Rewrite& rewrite, int x, int y) {
+    if (!(rewrite.from & bit(x))) std::swap(x, y);
+    const int old_x = index_in(rewrite.from, x), new_y = index_in(rewrite.to, y);
+    if (rewrite.from & bit(y)) {
+      rewrite.link(old_x, index_in(rewrite.from, y));
+    } else if (rewrite.from & bit(x)) {
+      rewrite.image[old_x] = Label(new_y);
+      rewrite.origin[new_y] = Label(old_x);
+    } else {
+      const int new_x = index_in(rewrite.to, x);
+      rewrite.initial[new_x] = Label(new_y);
+      rewrite.initial[new_y] = Label(new_x);
+    }
+  }
+
+  // False if a cycle closes.
+  static bool apply(const Rewrite& rewrite, Label* before, Label* after) {
+    for (int k = 0; k < rewrite.links; ++k) {
+      const Label a = before[rewrite.linked[k][0]], b = before[rewrite.linked[k][1]];
+      if (a == rewrite.linked[k][1]) return false;
+      before[a] = b;
+      before[b] = a;
+    }
+    renumber(rewrite, before, after);
+    return true;
+  }
+
+#if defined(__x86_64__)
+  BAGWISE_AVX2 static __m256i apply(const Rewrite& rewrite, __m256i labels, __m256i& dead) {
+    for (int k = 0; k < rewrite.links; ++k) {
+      const __m256i i = _mm256_set1_epi8(static_cast<char>(rewrite.linked[k][0]));
+      const __m256i j = _mm256_set1_epi8(static_cast<char>(rewrite.linked[k][1]));
+      const __m256i a = _mm256_shuffle_epi8(labels, i), b = _mm256_shuffle_epi8(labels, j);
+      dead |= _mm256_cmpeq_epi8(a, j);
+      labels ^= (_mm256_cmpeq_epi8(labels, i) & (i ^ b)) | (_mm256_cmpeq_epi8(labels, j) & (j ^ a));
+    }
+    return renumber(rewrite, labels);
+  }
+#endif
+};
+
+struct Partitions {
+  // Makes each new vertex a block of its own.
+  static Rewrite widen(Word from, Word to) {
+    Rewrite rewrite(from, to);
+    for (Word rest = to & ~from; rest; rest &= rest - 1) {
+      const int j = index_in(to, std::countr_zero(rest));
+      rewrite.initial[j] = Label(j);
+    }
+    return rewrite;
+  }
+
+  // False if a cycle closes, or if a block is cut off from the bag.
+  static bool apply(const Rewrite& rewrite, Label* before, Label* after) {
+    const int size = rewrite.size;
+    renumber(rewrite, before, after);
+    for (int k = 0; k < rewrite.links; ++k) {
+      const Label a = after[rewrite.linked[k][0]], b = after[rewrite.linked[k][1]];
+      if (a == b) return false;
+      const Label low = std::min(a, b), high = std::max(a, b);
+      for (int j = 0; j < size; ++j) after[j] = after[j] == low ? high : after[j];
+    }
+    if (rewrite.drops_first) {
+      if (after[0] == 0) return false;
+      for (int j = 1; j < size; ++j) after[j - 1] = after[j] - 1;
+      after[size - 1] = 0;
+    }
+    return true;
+  }
+
+#if defined(__x86_64__)
+  BAGWISE_AVX2 static __m256i apply(const Rewrite& rewrite, __m256i labels, __m256i& dead) {
+    static constexpr Label kCounting[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+    labels = renumber(rewrite, labels);
+    for (int k = 0; k < rewrite.links; ++k) {
+      const __m256i a = label_at(labels, rewrite.linked[k][0]);
+      const __m256i b = label_at(labels, rewrite.linked[k][1]);
+      dead |= _mm256_cmpeq_epi8(a, b);
+      labels ^= _mm256_cmpeq_epi8(labels, _mm256_min_epu8(a, b)) & (a ^ b);
+    }
+    if (rewrite.drops_first) {
+      dead |= _mm256_cmpeq_epi8(label_at(labels, 0), _mm256_setzero_si256());
+      labels = _mm256_subs_epu8(_mm256_srli_si256(labels, 1), _mm256_set1_epi8(1));
+    }
+    const __m256i size = _mm256_set1_epi8(static_cast<char>(rewrite.new_size));
+    return labels & _mm256_cmpgt_epi8(size, both_halves(kCounting));
+  }
+#endif
+};
+
+template <class Kind>
+void rewrite_keys(const Rewrite& rewrite, const Word* keys, std::size_t count, Word* out) {
+  const int old_words = key_words(rewrite.old_size), words = key_words(rewrite.new_size);
+  Label before[64], after[64] = {};
+  for (std::size_t row = 0; row < count; ++row, keys += old_words, out += words) {
+    unpack(keys, rewrite.old_size, before);
+    if (Kind::apply(rewrite, before, after)) {
+      pack(after, rewrite.new_size, out);
+    } else {
+      std::fill_n(out, words, kDeadKey);
+    }
+  }
+}
+
+#if defined(__x86_64__)
+// Takes four keys at a time, so it reads and writes up to three words too many.
+template <class Kind>
+BAGWISE_AVX2 void rewrite_short_keys(const Rewrite& rewrite, const Word* keys, std::size_t count,
+                                     Word* out) {
+  const __m256i nibbles = _mm256_set1_epi64x(kLowNibbles);
+  for (std::size_t row = 0; row < count; row += 4) {
+    const __m256i packed = _mm256_loadu_si256(reinterpret_cast<const __m256i*>(keys + row));
+    const __m256i low = packed & nibbles, high = _mm256_srli_epi64(packed, 4) & nibbles;
+    __m256i even_dead = _mm256_setzero_si256(), odd_dead = even_dead;
+    const __m256i even = Kind::apply(rewrite, _mm256_unpacklo_epi64(low, high), even_dead);
+    const __m256i odd = Kind::apply(rewrite, _mm256_unpackhi_epi64(low, high), odd_dead);
+    const __m256i result =
+        _mm256_unpacklo_epi64(even, odd) | _mm256_slli_epi64(_mm256_unpackhi_epi64(even, odd), 4);
+    const __m256i dead = _mm256_unpacklo_epi64(even_dead, odd_dead);
+    _mm256_storeu_si256(reinterpret_cast<__m256i*>(out + row),
+                        _mm256_blendv_epi8(result, _mm256_set1_epi64x(kDeadKey), dead));
+  }
+}
+#endif
+
+}  // namespace bagwise::counting

@@ -1,0 +1,255 @@
+#include "counting/routes.hpp"
+
+namespace bagwise::counting {
+namespace {
+
+// Finds the target of a pattern, or makes it.
+class TargetIndex {
+ public:
+  TargetIndex(Runtime& runtime, Routes& routes, std::size_t expected)
+      : routes_(routes), slots_(runtime), ticker_(runtime) {
+    rehash(std::bit_ceil(4 * expected + 16));
+  }
+
+  void add(const Pattern& pattern, const Route& route) {
+    ticker_.tick();
+    Index& slot = find(pattern);
+    if (slot == Route::kNone) {
+      slot = as_index(routes_.targets.size());
+      routes_.targets.push_back({pattern, Route::kNone});
+    }
+    routes_.add(slot, route);
+    if (2 * routes_.targets.size() > slots_.size()) rehash(2 * slots_.size());
+  }
+
+ private:
+  Index& find(const Pattern& pattern) {
+    const Word mixed = pattern.ones + (pattern.twos * 67 + pattern.level) * 0xd6e8feb86659fd93;
+    std::size_t at = mixed * 0x9e3779b97f4a7c15 >> shift_;
+    while (slots_[at] != Route::kNone && routes_.targets[slots_[at]].pattern != pattern) {
+      at = (at + 1) & (slots_.size() - 1);
+    }
+    return slots_[at];
+  }
+
+  void rehash(std::size_t size) {
+    slots_.assign(size, Route::kNone);
+    shift_ = 64 - std::countr_zero(size);
+    for (Index target = 0; target < routes_.targets.size(); ++target) {
+      ticker_.tick();
+      find(routes_.targets[target].pattern) = target;
+    }
+  }
+
+  Routes& routes_;
+  Buffer<Index> slots_;
+  Ticker ticker_;
+  int shift_ = 0;
+};
+
+void route_cycles(const Stage& stage, const StepRules& rules, const std::vector<Group>& groups,
+                  TargetIndex& index) {
+  struct Choice {
+    std::uint8_t edges;
+    Word ones, twos;
+  };
+  std::array<Choice, 1 << kMaxSpokes> choices;
+  int count = 0;
+  for (std::uint8_t edges = 0; edges < 1 << stage.spokes; ++edges) {
+    const int taken = std::popcount(edges);
+    if (taken > 2 || (rules.forced & ~edges)) continue;
+    Word ones = 0;
+    for (int i = 0; i < stage.spokes; ++i) {
+      if (edges >> i & 1) ones ^= bit(stage.centre) | bit(stage.spoke[i]);
+    }
+    // Two parallel edges would close a cycle of two vertices.
+    if (taken == 0 || ones) choices[count++] = {edges, ones, taken == 2 ? bit(stage.centre) : 0};
+  }
+  for (Index group = 0; group < groups.size(); ++group) {
+    const Word ones = spread(groups[group].pattern.ones, rules.fresh);
+    const Word twos = spread(groups[group].pattern.twos, rules.fresh);
+    for (const Choice& choice : std::span(choices.data(), count)) {
+      if ((twos & choice.ones) | ((ones | twos) & choice.twos)) continue;
+      const Pattern target{ones ^ choice.ones, twos | choice.twos | (ones & choice.ones)};
+      if (!rules.bounds.allow(target.ones, target.twos)) continue;
+      index.add(target, {group, Route::kNone, 0, choice.edges, false, false});
+    }
+  }
+}
+
+// Routes a group whose chosen vertices are now `ones`, with the edges of `route`.
+void route_choice(const Setup& setup, const Stage& stage, Word ones, int level, Route route,
+                  TargetIndex& index) {
+  route.chosen = stage.forgets && (ones & 1);
+  ones -= route.chosen;
+  if (!setup.prime) {
+    const bool finishes = route.chosen && !ones;
+    if (!finishes || stage.may_finish) index.add({ones, 0, finishes ? 1 : level}, route);
+    return;
+  }
+  // Each edge takes one vertex, and each chosen vertex but a root must be taken when it leaves.
+  level += std::popcount(route.edges);
+  const auto add = [&](int kept) {
+    if (kept >= 0 && kept <= std::popcount(ones)) index.add({ones, 0, kept}, route);
+  };
+  if (!route.chosen) return add(level);
+  if (!(stage.root & 1)) add(level - 1);
+  route.grounded = true;
+  if ((stage.root & 1) || setup.shape == Shape::kForest) add(level);
+}
+
+void route_trees(const Setup& setup, const Stage& stage, const StepRules& rules,
+                 const std::vector<Group>& groups, TargetIndex& index) {
+  for (Index group = 0; group < groups.size(); ++group) {
+    const Pattern& pattern = groups[group].pattern;
+    const bool finished = !setup.prime && pattern.level;
+    const Word optional = finished ? 0 : rules.fresh & ~rules.required;
+    const Word certain = spread(pattern.ones, rules.fresh) | (rules.fresh & rules.required);
+    for (Word extra = optional;; extra = (extra - 1) & optional) {
+      const Word ones = certain | extra;
+      std::uint8_t inside = 0;
+      for (int i = 0; i < stage.spokes; ++i) {
+        inside |= (ones >> stage.centre & ones >> stage.spoke[i] & 1) << i;
+      }
+      for (std::uint8_t edges = inside;; edges = (edges - 1) & inside) {
+        const Route route{group, Route::kNone, 0, edges, false, false};
+        route_choice(setup, stage, ones, pattern.level, route, index);
+        if (!edges || setup.shape == Shape::kForest) break;
+      }
+      if (!extra) break;
+    }
+  }
+}
+
+// The patterns of one side of a join, position by position. Node 0 stands for none, and 1 is the
+// root. A leaf's first child is the head of a list of groups, which differ in level.
+struct Trie {
+  Trie(Runtime& runtime, const JoinSide& side, int depth) : nodes(runtime), next(runtime) {
+    Ticker ticker(runtime);
+    nodes.assign(2, {});
+    next.resize(side.groups.size() + 1);
+    for (Index group = 0; group < side.groups.size(); ++group) {
+      ticker.tick(depth);
+      const Word ones = spread(side.groups[group].pattern.ones, side.gaps);
+      const Word twos = spread(side.groups[group].pattern.twos, side.gaps);
+      Index node = 1;
+      for (int position = 0; position < depth; ++position) {
+        const Word digit = (ones >> position & 1) + 2 * (twos >> position & 1);
+        if (!nodes[node][digit]) {
+          nodes[node][digit] = as_index(nodes.size());
+          nodes.push_back({});
+        }
+        node = nodes[node][digit];
+      }
+      next[group + 1] = std::exchange(nodes[node][0], group + 1);
+    }
+  }
+
+  Buffer<std::array<Index, 3>> nodes;
+  Buffer<Index> next;
+};
+
+// Descends through the patterns of the result, with the pairs of trie nodes that lead to each.
+class Pairing {
+ public:
+  Pairing(Runtime& runtime, const Setup& setup, const Stage& stage, const DegreeBounds& bounds,
+          const JoinSide& first, const JoinSide& second,
+          const std::function<void(const Routes&)>& consume)
+      : setup_(setup),
+        bounds_(bounds),
+        first_(first),
+        second_(second),
+        consume_(consume),
+        depth_(std::popcount(stage.everyone)),
+        left_(runtime, first, depth_),
+        right_(runtime, second, depth_),
+        pairs_(runtime),
+        routes_(runtime),
+        ticker_(runtime) {}
+
+  void run() {
+    pairs_.push_back({1, 1});
+    descend(0, 0, 0, 0);
+    consume_(routes_);
+  }
+
+ private:
+  static constexpr std::size_t kBatch = 1 << 16;
+
+  void descend(int position, std::size_t begin, Word ones, Word twos) {
+    if (position == depth_) return emit(begin, ones, twos);
+    const std::size_t end = pairs_.size();
+    const Word here = bit(position);
+    const bool cycles = setup_.shape == Shape::kCycle;
+    // Degrees add up; the choice of a vertex that both sides hold must be the same.
+    const bool agree = !cycles && !((first_.gaps | second_.gaps) & here);
+    for (int digit = 0; digit <= (cycles ? 2 : 1); ++digit) {
+      const Word one = digit == 1 ? here : 0, two = digit == 2 ? here : 0;
+      if (!bounds_.allow(one, two, here)) continue;
+      for (std::size_t i = begin; i < end; ++i) {
+        ticker_.tick();
+        for (int part = agree ? digit : 0; part <= digit; ++part) {
+          const Index a = left_.nodes[pairs_[i][0]][part];
+          const Index b = right_.nodes[pairs_[i][1]][agree ? digit : digit - part];
+          if (a && b) pairs_.push_back({a, b});
+        }
+      }
+      if (pairs_.size() > end) descend(position + 1, end, ones | one, twos | two);
+      pairs_.resize(end);
+    }
+  }
+
+  void emit(std::size_t begin, Word ones, Word twos) {
+    // A finished plain tree takes no further vertex.
+    const int top = setup_.prime ? std::popcount(ones) : !ones;
+    const std::size_t base = routes_.targets.size();
+    for (std::size_t i = begin; i < pairs_.size(); ++i) {
+      for (Index a = left_.nodes[pairs_[i][0]][0]; a; a = left_.next[a]) {
+        for (Index b = right_.nodes[pairs_[i][1]][0]; b; b = right_.next[b]) {
+          const int level =
+              first_.groups[a - 1].pattern.level + second_.groups[b - 1].pattern.level;
+          if (level > top) continue;
+          std::size_t target = base;
+          auto& targets = routes_.targets;
+          while (target < targets.size() && targets[target].pattern.level != level) ++target;
+          if (target == targets.size()) targets.push_back({{ones, twos, level}, Route::kNone});
+          routes_.add(target, {a - 1, b - 1, 0, 0, false, false});
+        }
+      }
+    }
+    if (routes_.routes.size() < kBatch) return;
+    consume_(routes_);
+    routes_.targets.resize(0);
+    routes_.routes.resize(0);
+  }
+
+  const Setup& setup_;
+  const DegreeBounds& bounds_;
+  const JoinSide &first_, &second_;
+  const std::function<void(const Routes&)>& consume_;
+  int depth_;
+  Trie left_, right_;
+  Buffer<std::array<Index, 2>> pairs_;
+  Routes routes_;
+  Ticker ticker_;
+};
+
+}  // namespace
+
+void route_step(Runtime& runtime, const Setup& setup, const Stage& stage, const StepRules& rules,
+                const std::vector<Group>& groups, Routes& routes) {
+  TargetIndex index(runtime, routes, groups.size());
+  if (setup.shape == Shape::kCycle) {
+    route_cycles(stage, rules, groups, index);
+  } else {
+    route_trees(setup, stage, rules, groups, index);
+  }
+}
+
+void route_join(Runtime& runtime, const Setup& setup, const Stage& stage,
+                const DegreeBounds& bounds, const JoinSide& first, const JoinSide& second,
+                const std::function<void(const Routes&)>& consume) {
+  Pairing(runtime, setup, stage, bounds, first, second, consume).run();
+}
+
+}  // namespace bagwise::counting

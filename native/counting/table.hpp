@@ -1,0 +1,66 @@
+// A counting table over one bag. New vertices and edges wait until a vertex is forgotten or the
+// table is joined, so that one pass over the rows serves several nice steps.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "counting/builder.hpp"
+#include "counting/routes.hpp"
+
+namespace bagwise::counting {
+
+struct Vertex {
+  int turn;       // its place in the order of forgetting, which also names it
+  int edges;      // cycles: its edges in the whole graph
+  int forced;     // cycles: those of them that every solution takes
+  bool required;  // every solution holds it
+  bool root;
+  int edges_in = 0, forced_in = 0;
+};
+
+class Table {
+ public:
+  // The table of a leaf.
+  Table(Runtime& runtime, const Setup& setup);
+  Table(const Table&) = delete;
+  Table& operator=(const Table&) = delete;
+
+  void introduce(const Vertex& vertex);
+  void connect(int u, int v, bool forced);
+  void forget(int turn);
+  // Leaves `other` without rows.
+  void join(Table& other);
+
+  // The coefficients of a table without vertices: the lowest size, and the limbs for each size.
+  std::pair<int, std::vector<std::vector<Word>>> answer() const;
+  std::size_t rows() const { return rows_; }
+  std::size_t largest() const { return largest_; }
+
+ private:
+  struct Edge {
+    int u, v;
+    bool forced;
+  };
+
+  void flush(std::optional<int> leaving);
+  void step(int centre, std::span<const Edge> star, bool forgets);
+  int position(int turn) const;
+  Word positions_missing_from(const std::vector<Vertex>& part) const;
+  Stage make_stage(bool forgets) const;
+  DegreeBounds degree_bounds() const;
+  void adopt(std::vector<Group> groups, Lease lease);
+
+  Runtime& runtime_;
+  Setup setup_;
+  std::vector<Vertex> bag_;  // sorted by turn
+  std::vector<Vertex> waiting_;
+  std::vector<Edge> pending_;
+  int required_forgotten_ = 0;
+  Lease lease_;
+  std::vector<Group> groups_;
+  int lowest_ = 0;
+  std::size_t rows_ = 1, words_ = 1, largest_ = 1;
+};
+
+}  // namespace bagwise::counting

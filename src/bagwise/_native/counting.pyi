@@ -1,0 +1,26 @@
+from enum import Enum
+
+from bagwise._native import Runtime
+
+class Shape(Enum):
+    CYCLE = 0
+    TREE = 1
+    FOREST = 2
+
+class Table:
+    """Changes in place. A vertex is named by its turn to be forgotten; a prime of 0 means plain."""
+
+    def __init__(
+        self, runtime: Runtime, shape: Shape, required: int, sized: bool, prime: int, /
+    ) -> None: ...
+    def introduce(
+        self, turn: int, required: bool, root: bool, edges: int = 0, forced: int = 0
+    ) -> None: ...
+    def connect(self, u: int, v: int, forced: bool = False) -> None: ...
+    def forget(self, turn: int, /) -> None: ...
+    def join(self, other: Table, /) -> None: ...
+    def answer(self) -> dict[int, bytes]: ...
+    @property
+    def rows(self) -> int: ...
+    @property
+    def largest(self) -> int: ...
