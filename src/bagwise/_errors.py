@@ -10,7 +10,7 @@ class VerificationError(ValueError):
 
 
 class LimitReached(Exception):
-    """Ends a solver early. The public functions turn it into a status."""
+    """A limit ended a computation. The solvers turn it into a status; `operators` raises it."""
 
     @property
     def limit(self) -> str:

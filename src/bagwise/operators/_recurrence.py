@@ -5,10 +5,9 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from types import SimpleNamespace
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from bagwise._decomposition.schedule import EDGE, FORGET, JOIN, Schedule
-from bagwise._errors import InputError
 from bagwise._graph import Graph
 from bagwise._native.tables import Reduction
 from bagwise._problems.walk import Edge, walk
@@ -31,8 +30,8 @@ class Recurrence(ABC, Generic[T]):
     acyclic: set it if every glue and join is acyclic, so that reduce takes its acyclic form too.
     """
 
-    table_type: ClassVar[type[PartitionTable] | type[MatchingTable]] = PartitionTable
-    acyclic: ClassVar[bool] = False
+    table_type: type[PartitionTable] | type[MatchingTable] = PartitionTable
+    acyclic: bool = False
 
     def leaf(self, table: T) -> T:
         """The table of a leaf, from one with an empty bag and one row of weight 0."""
@@ -64,8 +63,6 @@ class Recurrence(ABC, Generic[T]):
 
 def _settle(table: T, kind: int) -> T:
     """Evaluate where rows fall together. Between those points, operators share one pass."""
-    if not isinstance(table, BaseTable):
-        raise InputError(f"a recurrence must return a table, not {type(table).__name__}")
     if kind == FORGET:
         table._rows.settle(0)
         return table._packed()
