@@ -1,0 +1,76 @@
+#include "tour/cities.hpp"
+
+#include <map>
+#include <numeric>
+
+namespace bagwise::tour {
+namespace {
+
+double radians(double degrees_minutes) {
+  const double degrees = std::trunc(degrees_minutes);
+  return 3.141592 * (degrees + 5.0 * (degrees_minutes - degrees) / 3.0) / 180.0;
+}
+
+}  // namespace
+
+Cities::Cities(const std::string& kind, int n, std::vector<double> xs, std::vector<double> ys,
+               std::vector<Weight> triangle, const Pairs& fixed)
+    : n(n), xs(std::move(xs)), ys(std::move(ys)), weights_(std::move(triangle)) {
+  const std::map<std::string, Kind> kinds{{"EUC_2D", Kind::kRounded},
+                                          {"CEIL_2D", Kind::kCeiling},
+                                          {"ATT", Kind::kAtt},
+                                          {"GEO", Kind::kGeo},
+                                          {"EXPLICIT", Kind::kExplicit}};
+  kind_ = kinds.at(kind);
+  if (kind_ == Kind::kGeo) {
+    for (double& x : this->xs) x = radians(x);
+    for (double& y : this->ys) y = radians(y);
+  }
+  fix(fixed);
+}
+
+Cities::Cities(int n, const std::vector<int>& tails, const std::vector<int>& heads,
+               std::vector<Weight> weights, const Pairs& fixed)
+    : n(n), kind_(Kind::kGraph), weights_(std::move(weights)) {
+  const auto ends = [&](int e) { return std::pair<int, int>(std::minmax(tails[e], heads[e])); };
+  std::vector<int> edges(tails.size());
+  std::iota(edges.begin(), edges.end(), 0);
+  std::ranges::sort(edges, {}, ends);
+  arcs_ = Adjacency(n, edges, ends);
+  fix(fixed);
+}
+
+void Cities::fix(const Pairs& pairs) {
+  partners.assign(n, {-1, -1});
+  for (const auto& [u, v] : pairs) {
+    partners.at(u)[partners.at(u)[0] >= 0] = v;
+    partners.at(v)[partners.at(v)[0] >= 0] = u;
+  }
+}
+
+std::optional<Weight> Cities::length(const std::vector<int>& order) const {
+  Weight total = 0;
+  for (std::size_t at = 0; at < order.size(); ++at) {
+    const Weight weight = distance(order[at], order[(at + 1) % order.size()]);
+    if (weight == kAbsent) return {};
+    if (__builtin_add_overflow(total, weight, &total)) throw std::overflow_error("tour too long");
+  }
+  return total;
+}
+
+Weight Cities::tabled_distance(int u, int v) const {
+  if (kind_ == Kind::kExplicit) {
+    const std::size_t high = std::max(u, v);
+    return weights_[high * (high - 1) / 2 + std::min(u, v)];
+  }
+  if (kind_ == Kind::kGraph) {
+    const auto arc = std::ranges::lower_bound(arcs_[u], v, {}, &Arc::to);
+    return arc != arcs_[u].end() && arc->to == v ? weights_[arc->edge] : kAbsent;
+  }
+  const double q1 = std::cos(ys[u] - ys[v]);
+  const double q2 = std::cos(xs[u] - xs[v]), q3 = std::cos(xs[u] + xs[v]);
+  const double cosine = 0.5 * ((1.0 + q1) * q2 - (1.0 - q1) * q3);
+  return static_cast<Weight>(6378.388 * std::acos(std::clamp(cosine, -1.0, 1.0)) + 1.0);
+}
+
+}  // namespace bagwise::tour

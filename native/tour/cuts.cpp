@@ -1,0 +1,252 @@
+#include "tour/cuts.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <numeric>
+#include <queue>
+#include <tuple>
+
+namespace bagwise::tour {
+namespace {
+
+constexpr double kLeastViolation = 1e-3;
+// A blossom that misses by less than this is worth tightening.
+constexpr double kNearMiss = 0.5;
+constexpr int kIdleMoves = 40;
+
+bool is_whole(const Link& link) { return link.value > 1 - kTolerance; }
+
+}  // namespace
+
+bool Cut::valid(int n) const {
+  if (sets.empty() || (sets.size() > 1 && (sets.size() < 4 || sets.size() % 2 == 1))) return false;
+  std::vector<char> in_handle(n), in_tooth(n);
+  for (const int v : sets[0])
+    if (v < 0 || v >= n || std::exchange(in_handle[v], true)) return false;
+  for (const Set& tooth : std::span(sets).subspan(1)) {
+    std::size_t shared = 0;
+    for (const int v : tooth) {
+      if (v < 0 || v >= n || std::exchange(in_tooth[v], true)) return false;
+      shared += in_handle[v];
+    }
+    if (shared == 0 || shared == tooth.size()) return false;
+  }
+  return !sets[0].empty() && std::ssize(sets[0]) < n;
+}
+
+void Cut::normalize(int n) {
+  for (Set& set : sets) std::ranges::sort(set);
+  if (2 * std::ssize(sets[0]) > n) {
+    Set others;
+    for (int v = 0; v < n; ++v)
+      if (!std::ranges::binary_search(sets[0], v)) others.push_back(v);
+    sets[0] = std::move(others);
+  }
+  std::sort(sets.begin() + 1, sets.end());
+}
+
+Separator::Separator(const Support& support, std::mt19937_64& random, Runtime& runtime)
+    : support_(support),
+      random_(random),
+      ticker_(runtime),
+      inside_(support.size()),
+      tooth_of_(support.size()) {}
+
+double Separator::violation(const Cut& cut) {
+  double crossing = 0;
+  for (const Set& set : cut.sets) {
+    ticker_.tick(set.size());
+    for (const int v : set) inside_[v] = true;
+    for (const int v : set)
+      for (const auto [to, e] : support_.arcs[v])
+        crossing += inside_[to] ? 0 : support_.links[e].value;
+    for (const int v : set) inside_[v] = false;
+  }
+  return cut.demand() - crossing;
+}
+
+void Separator::keep(Cut cut) {
+  if (violation(cut) < kLeastViolation) return;
+  cut.normalize(support_.size());
+  ticker_.tick(support_.size());
+  if (cut.valid(support_.size())) found.push_back(std::move(cut));
+}
+
+void Separator::subtours() {
+  const std::vector<Set> parts = support_.components([](const Link&) { return true; });
+  if (parts.size() > 1)
+    for (const Set& part : parts) keep({{part}});
+  // Moving a vertex whose border carries 2 across a whole link makes no cut heavier, so whole links
+  // may be shrunk (Padberg and Rinaldi).
+  Support graph = support_;
+  while (true) {
+    const std::vector<Set> groups = graph.components(is_whole);
+    if (std::ssize(groups) == graph.size()) break;
+    for (const Set& group : groups)
+      if (group.size() > 1) keep({{graph.cities_of(group)}});
+    ticker_.tick(support_.size());
+    graph = graph.shrunk(groups);
+  }
+  light_cuts(graph, 2 - kLeastViolation, ticker_,
+             [&](const Set& side) { keep({{graph.cities_of(side)}}); });
+}
+
+void Separator::combs(int trials) {
+  blossoms(support_);
+  for (int trial = 0; trial < trials; ++trial) {
+    Support graph = support_;
+    while (graph.size() > 6) {
+      // Each path of whole links becomes one link, which can be a tooth, or at times one vertex.
+      std::vector<Set> groups;
+      bool changed = false;
+      for (Set& path : graph.components(is_whole)) {
+        const auto is_end = [&](int v) {
+          return std::ranges::count_if(
+                     graph.arcs[v], [&](Arc arc) { return is_whole(graph.links[arc.edge]); }) == 1;
+        };
+        std::ranges::shuffle(path, random_);
+        const auto end = std::ranges::find_if(path, is_end);
+        changed |= path.size() > 1;
+        if (end != path.end() && random_() % (path.size() > 2 ? 8 : 3) != 0) {
+          groups.push_back({*end});
+          path.erase(end);
+        }
+        groups.push_back(std::move(path));
+      }
+      if (!changed) break;
+      if (std::ssize(groups) == graph.size()) continue;
+      ticker_.tick(support_.size());
+      graph = graph.shrunk(groups);
+      blossoms(graph);
+    }
+  }
+}
+
+// The handle of a most violated blossom is a minimum cut for the values min(x, 1 - x) (Letchford,
+// Reinelt and Theis), so it lies within one component of the fractional links.
+void Separator::blossoms(const Support& graph) {
+  std::vector<int> local(graph.size());
+  for (const Set& part : graph.components([](const Link& link) { return !is_whole(link); })) {
+    if (part.size() < 3) continue;
+    blossom_at(graph, part);
+    for (std::size_t at = 0; at < part.size(); ++at) local[part[at]] = at;
+    std::vector<Link> links;
+    for (const int v : part)
+      for (const auto [to, e] : graph.arcs[v])
+        if (const double x = graph.links[e].value; v < to && !is_whole(graph.links[e]))
+          links.push_back({local[v], local[to], std::min(x, 1 - x)});
+    light_cuts(Support(part.size(), std::move(links)), 1 + kTolerance, ticker_, [&](Set side) {
+      for (int& v : side) v = part[v];
+      if (side.size() >= 3) blossom_at(graph, std::move(side));
+    });
+  }
+}
+
+void Separator::blossom_at(const Support& graph, Set handle) {
+  std::vector<int> teeth;
+  // Two teeth that meet in a vertex both go when that vertex changes sides.
+  for (int repairs = 0;; ++repairs) {
+    ticker_.tick(handle.size());
+    teeth.clear();
+    double excess = -1, cheapest = INFINITY;
+    int swing = -1;
+    for (const int v : handle) inside_[v] = true;
+    for (const int v : handle) {
+      for (const auto [to, e] : graph.arcs[v]) {
+        if (inside_[to]) continue;
+        const double x = graph.links[e].value;
+        excess += std::min(x, 1 - x);
+        if (x > 0.5 + kTolerance) teeth.push_back(e);
+        if (std::abs(1 - 2 * x) < cheapest) cheapest = std::abs(1 - 2 * x), swing = e;
+      }
+    }
+    for (const int v : handle) inside_[v] = false;
+    if (teeth.size() % 2 == 0) {
+      excess += cheapest;
+      if (std::erase(teeth, swing) == 0) teeth.push_back(swing);
+    }
+    if (excess > kNearMiss || teeth.size() < 3 || repairs > 8) return;
+    Set ends;
+    for (const int e : teeth) ends.insert(ends.end(), {graph.links[e].u, graph.links[e].v});
+    std::ranges::sort(ends);
+    const auto shared = std::ranges::adjacent_find(ends);
+    if (shared == ends.end()) break;
+    if (std::erase(handle, *shared) == 0) handle.push_back(*shared);
+  }
+  Cut comb{{graph.cities_of(handle)}};
+  for (const int e : teeth)
+    comb.sets.push_back(graph.cities_of(std::array{graph.links[e].u, graph.links[e].v}));
+  tighten(comb);
+}
+
+void Separator::tighten(const Cut& comb) {
+  const int count = comb.sets.size();
+  double current = violation(comb), best = current;
+  const auto holds = [&](int set, int v) {
+    return set == 0 ? inside_[v] != 0 : tooth_of_[v] == set;
+  };
+  // The cities of each tooth outside and inside the handle. Entry 0 counts for no tooth.
+  std::vector<std::array<int, 2>> halves(count);
+  Set touched;
+  const auto toggle = [&](int set, int v) {
+    --halves[tooth_of_[v]][inside_[v]];
+    if (set == 0) {
+      inside_[v] ^= 1;
+    } else {
+      tooth_of_[v] = tooth_of_[v] == set ? 0 : set;
+    }
+    ++halves[tooth_of_[v]][inside_[v]];
+    touched.push_back(v);
+  };
+  const auto allowed = [&](int set, int v) {
+    const int tooth = tooth_of_[v];
+    return tooth == 0 || ((set == 0 || set == tooth) && halves[tooth][inside_[v]] > 1);
+  };
+  // In thousandths, so that ties are ties; the latest move wins them, and so follows a path.
+  const auto gain = [&](int set, int v) {
+    double across = 0;
+    for (const auto [to, e] : support_.arcs[v])
+      across += holds(set, to) != holds(set, v) ? support_.links[e].value : 0;
+    return static_cast<int>(2000 * across + 0.5) - 2000;
+  };
+  std::priority_queue<std::tuple<int, int, int, int>> moves;
+  int clock = 0;
+  const auto consider = [&](int set, int v) {
+    if (const int g = gain(set, v); g > -700) moves.emplace(g, ++clock, set, v);
+  };
+  for (int set = 0; set < count; ++set)
+    for (const int v : comb.sets[set]) toggle(set, v);
+  for (int turn = 0, first = random_() % count; turn < count; ++turn) {
+    const int set = (first + turn) % count;
+    for (const int v : comb.sets[set])
+      for (const auto [to, e] : support_.arcs[v])
+        if (!holds(set, to)) consider(set, v), consider(set, to);
+  }
+
+  std::vector<std::pair<int, int>> made;
+  std::size_t kept = 0;
+  while (!moves.empty() && made.size() < kept + kIdleMoves && current > best - 1) {
+    const auto [g, when, set, v] = moves.top();
+    moves.pop();
+    if (!allowed(set, v) || gain(set, v) != g) continue;
+    if (g <= 0 && std::ranges::count(made, std::pair(set, v))) continue;
+    toggle(set, v);
+    made.emplace_back(set, v);
+    if ((current += g / 1000.0) > best + 2 * kLeastViolation) best = current, kept = made.size();
+    for (const auto [to, e] : support_.arcs[v]) {
+      consider(set, to);
+      if (set != 0 && tooth_of_[to] != 0 && tooth_of_[to] != set) consider(tooth_of_[to], v);
+    }
+  }
+  ticker_.tick(4 * clock);
+  for (; made.size() > kept; made.pop_back()) toggle(made.back().first, made.back().second);
+  Cut result{std::vector<Set>(count)};
+  for (const int v : touched) {
+    if (std::exchange(inside_[v], false)) result.sets[0].push_back(v);
+    if (const int tooth = std::exchange(tooth_of_[v], 0)) result.sets[tooth].push_back(v);
+  }
+  if (best >= kLeastViolation) keep(std::move(result));
+}
+
+}  // namespace bagwise::tour

@@ -1,0 +1,121 @@
+#include "tour/landscape.hpp"
+
+#include <bit>
+#include <numeric>
+
+namespace bagwise::tour {
+namespace {
+
+constexpr std::size_t kNearest = 6;
+
+Weight median(std::vector<Weight>& values) {
+  std::ranges::nth_element(values, values.begin() + values.size() / 2);
+  return values[values.size() / 2];
+}
+
+}  // namespace
+
+Weight round_up(Wide scaled) {
+  constexpr Wide kLimit = std::numeric_limits<Weight>::max();
+  return static_cast<Weight>(std::clamp(scaled / kScale + (scaled % kScale > 0), -kLimit, kLimit));
+}
+
+void Shortlist::insert(double key, int neighbour) {
+  const std::uint64_t pair = (city_ + 1ull) * (neighbour + 1ull) * 0x9e3779b97f4a7c15;
+  const auto tie = static_cast<std::uint32_t>((pair ^ pair >> 29) * 0xbf58476d1ce4e5b9 >> 32);
+  const Entry entry{key, tie, neighbour};
+  entries_.insert(std::upper_bound(entries_.begin(), entries_.end(), entry), entry);
+  if (entries_.size() > count_) entries_.pop_back();
+}
+
+void Shortlist::append_to(std::vector<int>& neighbours) const {
+  for (const Entry& entry : entries_)
+    if (!std::ranges::count(neighbours, entry.neighbour)) neighbours.push_back(entry.neighbour);
+}
+
+Landscape::Landscape(const Cities& cities, Runtime& runtime) : cities(cities) {
+  runtime.require(std::size_t{200} * cities.n);
+  candidates.resize(cities.n), compass.resize(cities.n), potentials.resize(cities.n);
+  Ticker ticker(runtime);
+  if (cities.planar()) sweep_plane(ticker);
+  Wide twice_bound = 0;
+  for (int u = 0; u < cities.n; ++u) {
+    Weight first = Cities::kAbsent, second = Cities::kAbsent;
+    const auto note = [&](Weight weight) {
+      second = std::min(second, std::max(first, weight));
+      first = std::min(first, weight);
+    };
+    if (cities.planar()) {
+      // Each planar distance grows with the square that the sweep compared.
+      for (const int v : candidates[u]) note(cities.distance(u, v));
+    } else {
+      Shortlist nearest(u, kNearest);
+      cities.for_each_edge(
+          u, ticker, [](int) { return true; },
+          [&](int v, Weight weight) { note(weight), nearest.offer(weight, v); });
+      nearest.append_to(candidates[u]);
+    }
+    twice_bound += Wide{first} + second;
+  }
+  neighbour_bound_ = round_up(twice_bound * (kScale / 2));
+  choose_units(ticker);
+}
+
+void Landscape::sweep_plane(Ticker& ticker) {
+  const auto span = [](const std::vector<double>& values) {
+    return std::ranges::max(values) - std::ranges::min(values);
+  };
+  const bool wide = span(cities.xs) >= span(cities.ys);
+  const std::vector<double>&xs = wide ? cities.xs : cities.ys, &ys = wide ? cities.ys : cities.xs;
+  std::vector<int> order(cities.n);
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, {}, [&](int v) { return xs[v]; });
+  std::vector<std::pair<double, double>> points;
+  for (const int v : order) points.emplace_back(xs[v], ys[v]);
+
+  for (int at = 0; at < cities.n; ++at) {
+    const int u = order[at];
+    Shortlist nearest(u, kNearest);
+    for (const int step : {-1, 1}) {
+      Shortlist above(u, 1), below(u, 1);
+      for (int other = at + step; other >= 0 && other < cities.n; other += step) {
+        ticker.tick();
+        const double dx = points[other].first - xs[u], dy = points[other].second - ys[u];
+        if (dx * dx >= std::max({nearest.threshold(), above.threshold(), below.threshold()})) break;
+        const double square = dx * dx + dy * dy;
+        nearest.offer(square, order[other]);
+        // Turning a half-open quadrant four times covers the plane, so a lattice gets all four.
+        if (dx != 0 && dy * step >= 0) above.offer(square, order[other]);
+        if (dy * step < 0) below.offer(square, order[other]);
+      }
+      above.append_to(compass[u]), below.append_to(compass[u]);
+    }
+    nearest.append_to(candidates[u]);
+  }
+}
+
+void Landscape::choose_units(Ticker& ticker) {
+  std::vector<Weight> sample;
+  for (int u = 0; u < cities.n; ++u)
+    for (const auto* list : {&candidates[u], &compass[u]})
+      for (const int v : *list) sample.push_back(cities.distance(u, v));
+  offset_ = median(sample);
+  for (Weight& weight : sample) weight = std::abs(weight - offset_);
+  std::erase(sample, 0);
+  for (int u = 0; u < cities.n && sample.empty(); ++u)
+    cities.for_each_edge(
+        u, ticker, [](int) { return true; },
+        [&](int, Weight weight) {
+          if (weight != offset_) sample.push_back(std::abs(weight - offset_));
+        });
+  // A power of two keeps ties and sums as they are.
+  if (!sample.empty()) inverse_unit_ = 1.0 / std::bit_ceil<std::uint64_t>(median(sample));
+}
+
+Wide Landscape::exact(double multiplier) const {
+  const double scaled = multiplier / inverse_unit_ * static_cast<double>(kScale);
+  return std::isnan(scaled) ? 0
+                            : static_cast<Wide>(std::round(std::clamp(scaled, -0x1p87, 0x1p87)));
+}
+
+}  // namespace bagwise::tour

@@ -1,0 +1,85 @@
+// A simple graph whose edges are decided one by one, and what follows from the decisions.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "core/runtime.hpp"
+
+namespace bagwise::tour {
+
+using Weight = std::int64_t;
+using Wide = __int128;
+
+struct Arc {
+  int to, edge;
+};
+
+// The arcs at each vertex, for some of the edges of a graph.
+class Adjacency {
+ public:
+  Adjacency() = default;
+  // `ends(e)` is the pair of vertices of edge e.
+  template <class Edges, class Ends>
+  Adjacency(int n, const Edges& edges, Ends ends) : first_(n + 2) {
+    for (const int e : edges) {
+      const auto [u, v] = ends(e);
+      ++first_[u + 2], ++first_[v + 2];
+    }
+    for (int v = 0; v < n; ++v) first_[v + 2] += first_[v + 1];
+    arcs_.resize(first_.back());
+    for (const int e : edges) {
+      const auto [u, v] = ends(e);
+      arcs_[first_[u + 1]++] = {v, e};
+      arcs_[first_[v + 1]++] = {u, e};
+    }
+  }
+  std::span<const Arc> operator[](int v) const {
+    return {arcs_.data() + first_[v], arcs_.data() + first_[v + 1]};
+  }
+
+ private:
+  std::vector<int> first_;
+  std::vector<Arc> arcs_;
+};
+
+enum class Choice : std::uint8_t { kFree, kFixed, kRemoved };
+
+class Network {
+ public:
+  Network(int n, std::vector<int> tails, std::vector<int> heads, std::vector<Weight> weights,
+          const std::vector<int>& fixed);
+
+  Choice choice(int edge) const { return choices_[edge]; }
+  // The edges that have the choice, leaving out those removed before the last commit.
+  std::vector<int> edges_with(Choice choice) const;
+  // The edge must be free.
+  void decide(int edge, Choice choice) {
+    choices_[edge] = choice;
+    trail_.push_back(edge);
+  }
+  std::size_t mark() const { return trail_.size(); }
+  void undo(std::size_t mark);
+  // Makes the decisions so far final, so that no loop meets the removed edges again.
+  void commit();
+
+  // Decides the edges that degrees and short cycles force. False means that there is no tour.
+  bool propagate(Runtime& runtime);
+  // False if the edges left have a cut vertex, are disconnected, or are bipartite with sides of
+  // different sizes: then there is no tour.
+  bool may_have_tour(Runtime& runtime) const;
+
+  const int n;
+  const std::vector<int> tails, heads;
+  const std::vector<Weight> weights;
+  // The edges that the last commit kept.
+  std::vector<int> edges;
+  Adjacency arcs;
+
+ private:
+  std::vector<Choice> choices_;
+  std::vector<int> trail_;
+};
+
+}  // namespace bagwise::tour

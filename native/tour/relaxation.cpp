@@ -1,0 +1,297 @@
+#include "tour/relaxation.hpp"
+
+#include <map>
+#include <numeric>
+
+namespace bagwise::tour {
+namespace {
+
+// Up to this size, the edges within a set are fewer than those across its border.
+constexpr std::size_t kSmallSet = 5;
+constexpr int kMaxAge = 4;
+constexpr std::size_t kMaxRetired = 2000;
+constexpr Wide kSlackLevels = 1 << 14;
+
+template <class Key>
+std::vector<int> least(std::vector<std::pair<Key, int>> ranked, std::size_t count) {
+  count = std::min(count, ranked.size());
+  std::ranges::partial_sort(ranked, ranked.begin() + count);
+  std::vector<int> items;
+  for (const auto& entry : std::span(ranked).first(count)) items.push_back(entry.second);
+  return items;
+}
+
+}  // namespace
+
+Relaxation::Relaxation(const Landscape& landscape, Network& network, Runtime& runtime)
+    : landscape_(landscape),
+      network_(network),
+      runtime_(runtime),
+      ticker_(runtime),
+      inside_(network.n) {
+  runtime.require(40 * network.tails.size());
+  column_of_.assign(network.tails.size(), -1);
+  reduced_.resize(network.tails.size());
+}
+
+Adjacency Relaxation::arcs_of(const std::vector<int>& edges) const {
+  return Adjacency(network_.n, edges,
+                   [&](int e) { return std::pair(network_.tails[e], network_.heads[e]); });
+}
+
+template <class Visit>
+int Relaxation::for_each_term(const Cut& cut, const Adjacency& arcs, Visit visit) {
+  int side = cut.demand();
+  for (const Set& set : cut.sets) {
+    // By the degrees, a border carries 2|S| less twice the edges within.
+    const bool small = set.size() <= kSmallSet;
+    if (small) side -= 2 * set.size();
+    std::size_t work = 0;
+    for (const int v : set) inside_[v] = true, work += arcs[v].size();
+    for (const int v : set)
+      for (const auto [to, e] : arcs[v])
+        if (inside_[to] == small) visit(e, small ? -1 : 1);
+    for (const int v : set) inside_[v] = false;
+    ticker_.tick(work);
+  }
+  return side;
+}
+
+std::vector<int> Relaxation::first_columns(const std::vector<int>& order) const {
+  std::vector<std::vector<int>> wanted = landscape_.candidates;
+  for (std::size_t at = 0; at < order.size(); ++at)
+    wanted.at(order[at]).push_back(order[(at + 1) % order.size()]);
+  std::vector<int> edges;
+  for (const int e : network_.edges) {
+    const int u = network_.tails[e], v = network_.heads[e];
+    if (std::ranges::count(wanted[u], v) || std::ranges::count(wanted[v], u)) edges.push_back(e);
+  }
+  return edges;
+}
+
+std::vector<int> Relaxation::missing_columns() const {
+  std::vector<int> edges = network_.edges_with(Choice::kFixed);
+  std::erase_if(edges, [&](int e) { return column_of_[e] >= 0; });
+  return edges;
+}
+
+Lines Relaxation::add_columns(const std::vector<int>& edges) {
+  const int first = columns_.size();
+  std::vector<std::map<int, int>> entries;
+  for (const int e : edges) {
+    column_of_.at(e) = columns_.size();
+    columns_.push_back(e), told_.push_back(Choice::kFree);
+    entries.push_back({{network_.tails[e], 1}, {network_.heads[e], 1}});
+  }
+  const Adjacency arcs = arcs_of(edges);
+  for (int row = 0; row < std::ssize(rows_); ++row)
+    for_each_term(*rows_[row].cut, arcs, [&](int e, int coefficient) {
+      entries[column_of_[e] - first][network_.n + row] += coefficient;
+    });
+  column_arcs_ = arcs_of(columns_);
+  Lines lines;
+  for (const int e : edges) {
+    lines.heads.push_back(landscape_.normalized(network_.weights[e]));
+    lines.starts.push_back(lines.indices.size());
+    for (const auto& [row, value] : entries[column_of_[e] - first])
+      if (value != 0) lines.indices.push_back(row), lines.values.push_back(value);
+  }
+  return lines;
+}
+
+std::tuple<std::vector<int>, std::vector<double>, std::vector<double>>
+Relaxation::changed_bounds() {
+  std::vector<int> changed;
+  std::vector<double> lower, upper;
+  for (std::size_t column = 0; column < columns_.size(); ++column) {
+    const Choice choice = network_.choice(columns_[column]);
+    if (std::exchange(told_[column], choice) == choice) continue;
+    changed.push_back(column);
+    lower.push_back(choice == Choice::kFixed), upper.push_back(choice != Choice::kRemoved);
+  }
+  return {changed, lower, upper};
+}
+
+void Relaxation::observe(const std::vector<double>& values) {
+  values_.assign(columns_.size(), 0);
+  std::vector<Link> links;
+  for (std::size_t column = 0; column < std::min(values.size(), columns_.size()); ++column) {
+    if (!(values[column] > kTolerance)) continue;
+    values_[column] = std::min(values[column], 1.0);
+    const int e = columns_[column];
+    links.push_back({network_.tails[e], network_.heads[e], values_[column]});
+  }
+  support_ = Support(network_.n, std::move(links));
+}
+
+std::vector<int> Relaxation::drop_rows() {
+  Separator separator(support_, random_, runtime_);
+  std::vector<int> dropped;
+  for (int at = 0; at < std::ssize(rows_); ++at) {
+    Row& row = rows_[at];
+    row.age = separator.violation(*row.cut) < -1e-3 ? row.age + 1 : 0;
+    if (row.age >= kMaxAge) dropped.push_back(network_.n + at), retired_.push_back(row.cut);
+  }
+  std::erase_if(rows_, [](const Row& row) { return row.age >= kMaxAge; });
+  if (retired_.size() > kMaxRetired) {
+    const auto forgotten = retired_.begin() + kMaxRetired / 4;
+    for (auto cut = retired_.begin(); cut != forgotten; ++cut) known_.erase(known_.find(**cut));
+    retired_.erase(retired_.begin(), forgotten);
+  }
+  return dropped;
+}
+
+Lines Relaxation::separate(int trials) {
+  Separator separator(support_, random_, runtime_);
+  separator.subtours();
+  if (trials > 0 && std::ssize(separator.found) <= network_.n / 50) {
+    separator.combs(trials);
+    for (const Row& row : rows_)
+      if (row.cut->sets.size() > 1) separator.tighten(*row.cut);
+    for (const Cut* cut : retired_)
+      if (separator.violation(*cut) > 1e-2) separator.found.push_back(*cut);
+  }
+
+  // Many variants of one comb turn up. Of those with equal violations, only the smallest is taken.
+  std::vector<std::tuple<int, std::size_t, std::size_t, Cut*>> ranked;
+  for (Cut& cut : separator.found) {
+    std::size_t size = 0;
+    for (const Set& set : cut.sets) size += set.size();
+    ranked.emplace_back(-std::lround(1e4 * separator.violation(cut)), cut.sets.size(), size, &cut);
+  }
+  std::ranges::sort(ranked);
+  std::vector<std::pair<int, std::size_t>> last_taken(network_.n);
+  Lines lines;
+  std::vector<int> dense(columns_.size()), touched;
+  for (const auto& [rank, sets, size, candidate] : ranked) {
+    if (std::ssize(lines.heads) >= 40 + network_.n / 5) break;
+    if (sets > 1) {
+      const std::pair kind(rank, sets);
+      const Set& handle = candidate->sets[0];
+      if (2 * std::ranges::count(handle, kind, [&](int v) { return last_taken[v]; }) >
+          std::ssize(handle))
+        continue;
+      for (const int v : handle) last_taken[v] = kind;
+    }
+    const auto [cut, fresh] = known_.insert(std::move(*candidate));
+    if (!fresh && std::erase(retired_, &*cut) == 0) continue;
+    rows_.push_back({&*cut, 0});
+    lines.starts.push_back(lines.indices.size());
+    lines.heads.push_back(for_each_term(*cut, column_arcs_, [&](int e, int coefficient) {
+      dense[column_of_[e]] += coefficient;
+      touched.push_back(column_of_[e]);
+    }));
+    for (const int column : touched)
+      if (const int value = std::exchange(dense[column], 0))
+        lines.indices.push_back(column), lines.values.push_back(value);
+    touched.clear();
+  }
+  return lines;
+}
+
+std::vector<int> Relaxation::tour() const {
+  const int n = network_.n;
+  std::vector<int> edges, order;
+  for (std::size_t column = 0; column < values_.size(); ++column)
+    if (values_[column] > 0.5) edges.push_back(columns_[column]);
+  const Adjacency arcs = arcs_of(edges);
+  for (int v = 0; v < n; ++v) {
+    if (arcs[v].size() != 2) return {};
+    for (const int partner : landscape_.cities.partners[v])
+      if (partner >= 0 && !std::ranges::count(arcs[v], partner, &Arc::to)) return {};
+  }
+  for (int city = 0, previous = -1; order.empty() || city != 0;) {
+    order.push_back(city);
+    previous = std::exchange(city, arcs[city][arcs[city][0].to == previous].to);
+  }
+  return std::ssize(order) == n ? order : std::vector<int>{};
+}
+
+std::vector<int> Relaxation::fractional(std::size_t count) const {
+  double lightest = INFINITY;
+  const auto cost = [&](int column) {
+    return landscape_.normalized(network_.weights[columns_[column]]);
+  };
+  for (int column = 0; column < std::ssize(values_); ++column)
+    if (values_[column] > 0) lightest = std::min(lightest, cost(column));
+  std::vector<std::pair<double, int>> ranked;
+  for (int column = 0; column < std::ssize(values_); ++column) {
+    const double doubt = std::min(values_[column], 1 - values_[column]);
+    // Long edges shape a tour, so deciding them moves the bound most.
+    if (doubt > kTolerance && network_.choice(columns_[column]) == Choice::kFree)
+      ranked.emplace_back(-doubt * std::sqrt(cost(column) - lightest + 0.1), column);
+  }
+  return least(std::move(ranked), count);
+}
+
+std::vector<int> Relaxation::used_edges() const {
+  std::vector<int> edges;
+  for (std::size_t column = 0; column < values_.size(); ++column)
+    if (values_[column] > 0) edges.push_back(columns_[column]);
+  return edges;
+}
+
+// A tour satisfies every row, so its weight is at least the duals times the rows' sides, plus the
+// reduced costs of its edges. Those are least for the fixed edges and the negative free ones.
+Pricing Relaxation::evaluate(const std::vector<double>& duals, bool weighted) {
+  const auto dual = [&](std::size_t row) { return row < duals.size() ? duals[row] : 0.0; };
+  std::vector<Wide> at_city;
+  total_ = 0;
+  for (int v = 0; v < network_.n; ++v) {
+    at_city.push_back(weighted ? landscape_.exact_at_city(dual(v)) : landscape_.exact(dual(v)));
+    total_ += 2 * at_city[v];
+  }
+  for (const int e : network_.edges)
+    reduced_[e] = (weighted ? network_.weights[e] * kScale : 0) - at_city[network_.tails[e]] -
+                  at_city[network_.heads[e]];
+  for (std::size_t row = 0; row < rows_.size(); ++row) {
+    const Wide price = landscape_.exact(dual(network_.n + row));
+    if (price <= 0) continue;
+    total_ += price * for_each_term(*rows_[row].cut, network_.arcs, [&](int e, int coefficient) {
+                reduced_[e] -= coefficient > 0 ? price : -price;
+              });
+  }
+  const Wide noise = std::max<Wide>(landscape_.exact(1e-7), 64);
+  std::vector<std::pair<Wide, int>> entering;
+  for (const int e : network_.edges) {
+    const Choice choice = network_.choice(e);
+    if (choice == Choice::kRemoved || (choice == Choice::kFree && reduced_[e] >= 0)) continue;
+    total_ += reduced_[e];
+    if (column_of_[e] < 0 && reduced_[e] < -noise) entering.emplace_back(reduced_[e], e);
+  }
+  return {round_up(total_), least(std::move(entering), 20 + network_.n / 2)};
+}
+
+Pricing Relaxation::price(const std::vector<double>& duals) { return evaluate(duals, true); }
+
+Pricing Relaxation::price_ray(std::vector<double> ray) {
+  double largest = 0;
+  for (const double value : ray) largest = std::max(largest, std::abs(value));
+  for (double& value : ray) value /= largest;
+  return evaluate(ray, false);
+}
+
+void Relaxation::eliminate(Weight upper) {
+  const Wide gap = (upper - Wide{1}) * kScale - total_;
+  for (const int e : network_.edges) {
+    if (network_.choice(e) != Choice::kFree) continue;
+    if (reduced_[e] > gap) {
+      network_.decide(e, Choice::kRemoved);
+    } else if (-reduced_[e] > gap) {
+      network_.decide(e, Choice::kFixed);
+    }
+  }
+}
+
+std::pair<std::vector<int>, int> Relaxation::slacks(const std::vector<int>& edges,
+                                                    Weight upper) const {
+  const Wide gap = std::max<Wide>((upper - Wide{1}) * kScale - total_, 0);
+  // Rounding down each term rounds down the sum at least as much.
+  const Wide unit = gap / kSlackLevels + 1;
+  std::vector<int> slack;
+  for (const int e : edges)
+    slack.push_back(std::clamp<Wide>(reduced_.at(e) / unit, 0, kSlackLevels));
+  return {slack, gap / unit};
+}
+
+}  // namespace bagwise::tour

@@ -1,0 +1,290 @@
+#include "tour/search.hpp"
+
+#include <bit>
+
+#include "tour/greedy.hpp"
+
+namespace bagwise::tour {
+namespace {
+
+// Edges cost less than 2^50 either way, so a move's sum stays far within 64 bits.
+constexpr double kResolution = 0x1p24;
+constexpr std::int64_t kGapCost = std::int64_t{1} << 55;
+constexpr std::size_t kMaxDepth = 25;
+constexpr std::array<std::size_t, 3> kBreadth{5, 3, 2};
+constexpr int kRotations = 30;
+
+}  // namespace
+
+Search::Search(const Landscape& landscape, std::vector<int> start, std::uint64_t seed,
+               Runtime& runtime)
+    : landscape_(landscape), cities_(landscape.cities), n_(cities_.n), random_(seed), first_{0} {
+  runtime.require(std::size_t{500} * n_);
+  for (const double potential : landscape.potentials)
+    potentials_.push_back(std::clamp(potential, -0x1p24, 0x1p24) * kResolution);
+  if (!cities_.planar()) cache_.resize(std::bit_ceil(std::min<std::size_t>(64 * n_, 1 << 17)));
+  Ticker ticker(runtime);
+  for (int u = 0; u < n_; ++u) {
+    ticker.tick(16);
+    std::vector<int> near = landscape.candidates[u];
+    for (const int v : landscape.compass[u])
+      if (!std::ranges::count(near, v)) near.push_back(v);
+    std::ranges::stable_sort(near, {}, [&](int v) { return cost(u, v); });
+    for (const int v : near)
+      if (!cities_.is_fixed(u, v)) candidates_.push_back({v, cost(u, v)});
+    first_.push_back(candidates_.size());
+  }
+  order_ = start.empty() ? greedy_order(landscape, random_, runtime) : std::move(start);
+  position_.resize(n_), is_awake_.resize(n_);
+  for (int at = 0; at < n_; ++at) position_.at(order_.at(at)) = at, wake(order_[at]);
+}
+
+inline Search::Cost Search::uncached_cost(int u, int v) const {
+  const Weight weight = cities_.distance(u, v);
+  if (weight == Cities::kAbsent) return kGapCost;
+  return static_cast<Cost>(landscape_.normalized(weight) * kResolution) - potentials_[u] -
+         potentials_[v];
+}
+
+inline Search::Cost Search::cost(int u, int v) {
+  if (cache_.empty()) return uncached_cost(u, v);
+  if (u > v) std::swap(u, v);
+  Cached& entry = cache_[(u * 40503u + v) & (cache_.size() - 1)];
+  if (entry.low != u || entry.high != v) entry = {u, v, uncached_cost(u, v)};
+  return entry.cost;
+}
+
+void Search::reverse(int position, int count) {
+  journal_.emplace_back(position, count);
+  work_ += count / 16;
+  for (int low = position, high = wrap(position + count - 1), left = count / 2; left > 0;) {
+    // As many swaps as need no wrapping.
+    int swaps = std::min({left, n_ - low, high + 1});
+    for (left -= swaps; swaps > 0; --swaps, ++low, --high) {
+      const int a = order_[low], b = order_[high];
+      order_[low] = b, order_[high] = a;
+      position_[b] = low, position_[a] = high;
+    }
+    low = wrap(low), high = wrap(high);
+  }
+}
+
+void Search::wake(int city) {
+  if (!std::exchange(is_awake_[city], true)) awake_.push_back(city);
+}
+
+void Search::open(int last, int direction) {
+  last_ = last, direction_ = direction;
+  origin_ = wrap(position_[last] + direction);
+  flips_.clear(), added_.clear();
+  best_gain_ = 0;
+}
+
+inline int Search::city_at(int rank) const {
+  for (auto flip = flips_.rbegin(); flip != flips_.rend(); ++flip)
+    rank = rank < *flip ? *flip - 1 - rank : rank;
+  return order_[wrap(origin_ + direction_ * rank)];
+}
+
+inline int Search::rank_of(int city) const {
+  int rank = wrap(direction_ * (position_[city] - origin_));
+  for (const int flip : flips_) rank = rank < flip ? flip - 1 - rank : rank;
+  return rank;
+}
+
+inline bool Search::may_remove(int u, int v) const {
+  for (const auto& [a, b] : added_)
+    if ((a == u && b == v) || (a == v && b == u)) return false;
+  return !cities_.is_fixed(u, v);
+}
+
+void Search::apply(std::size_t flips) {
+  wake(last_);
+  for (const int count : std::span(flips_).first(flips)) {
+    const auto at = [&](int rank) { return wrap(origin_ + direction_ * rank); };
+    for (const int rank : {0, count - 1, count}) wake(order_[at(rank)]);
+    if (2 * count <= n_) {
+      reverse(at(direction_ > 0 ? 0 : count - 1), count);
+    } else {
+      // Reversing the rest gives the same tour, read the other way.
+      reverse(at(direction_ > 0 ? count : n_ - 1), n_ - count);
+      origin_ = at(count - 1), direction_ = -direction_;
+    }
+  }
+}
+
+// `gain` is what the path is lighter than the tour was.
+void Search::close_or_deepen(std::size_t level, Cost gain) {
+  const Cost closed = gain - cost(city_at(0), last_);
+  if (closed > best_gain_) best_gain_ = closed, best_flips_ = flips_.size();
+  if (level < kMaxDepth) deepen(level, gain);
+}
+
+void Search::deepen(std::size_t level, Cost gain) {
+  struct Option {
+    Cost gain;
+    int rank, city;
+  };
+  std::array<Option, kBreadth[0] + 1> options;
+  const std::size_t breadth = level < kBreadth.size() ? kBreadth[level] : 1;
+  std::size_t count = 0;
+  const int head = city_at(0);
+  work_ += 4;
+  for (const auto [city, price] : candidates(head)) {
+    if (gain - price <= best_gain_) break;
+    const int rank = rank_of(city);
+    if (rank == 1 || city == last_) continue;
+    const int freed = city_at(rank - 1);
+    if (!may_remove(city, freed)) continue;
+    const Option option{gain - price + cost(city, freed), rank, city};
+    std::size_t at = count;
+    for (; at > 0 && options[at - 1].gain < option.gain; --at) options[at] = options[at - 1];
+    options[at] = option;
+    count = std::min(count + 1, breadth);
+  }
+  for (const Option& option : std::span(options).first(count)) {
+    flips_.push_back(option.rank), added_.emplace_back(head, option.city);
+    close_or_deepen(level + 1, option.gain);
+    if (best_gain_ > 0) return;
+    flips_.pop_back(), added_.pop_back();
+  }
+}
+
+// The first steps that no single reversal reaches, Or-opt among them: close a prefix of the path to
+// a cycle, and open that elsewhere to join the rest.
+void Search::swap_segments(Cost gain) {
+  const int head = city_at(0);
+  for (const auto [city, price] : candidates(head)) {
+    if (gain <= price) break;
+    const int size = rank_of(city) + 1;
+    if (size == 2 || city == last_) continue;
+    const int rest = city_at(size);
+    if (!may_remove(city, rest)) continue;
+    const Cost split_gain = gain - price + cost(city, rest);
+    for (const auto [entry, entry_price] : candidates(rest)) {
+      if (split_gain <= entry_price) break;
+      const int rank = rank_of(entry);
+      if (rank >= size - 1) continue;
+      for (const int side : {1, -1}) {
+        if (rank + side < 0 || !may_remove(entry, city_at(rank + side))) continue;
+        const Cost joined_gain = split_gain - entry_price + cost(entry, city_at(rank + side));
+        if (side > 0) {
+          flips_ = {rank + 1, size, size - rank - 1};
+        } else {
+          flips_ = {size, size - rank, size, rank};
+        }
+        added_ = {{head, city}, {rest, entry}};
+        close_or_deepen(kBreadth.size(), joined_gain);
+        if (best_gain_ > 0) return;
+        flips_.clear(), added_.clear();
+      }
+    }
+  }
+}
+
+Wide Search::descend(Ticker& ticker) {
+  Wide gained = 0;
+  while (!awake_.empty()) {
+    ticker.tick(1 + std::exchange(work_, 0));
+    const int city = awake_.front();
+    awake_.pop_front();
+    is_awake_[city] = false;
+    for (const int direction : {1, -1}) {
+      open(city, direction);
+      const int head = city_at(0);
+      if (cities_.is_fixed(city, head)) continue;
+      deepen(0, cost(city, head));
+      if (best_gain_ == 0) swap_segments(cost(city, head));
+      if (best_gain_ == 0) continue;
+      apply(best_flips_);
+      gained += best_gain_;
+      break;
+    }
+  }
+  return gained;
+}
+
+// Exchanges four edges near each other in a way that no chain of steps undoes. Returns the loss.
+std::optional<Search::Cost> Search::double_bridge() {
+  std::array<int, 4> cuts;
+  const int centre = random_() % n_, steps = 4 << random_() % 5;
+  for (int& cut : cuts) {
+    int city = centre;
+    for (int step = 0; step < steps; ++step) {
+      const auto near = candidates(city);
+      const std::size_t pick = random_() % (near.size() + 1);
+      city = pick < near.size() ? near[pick].city : next(city);
+    }
+    if (cities_.is_fixed(city, next(city))) city = next(city);
+    if (cities_.is_fixed(city, next(city))) return {};
+    cut = position_[city];
+  }
+  std::ranges::sort(cuts);
+  if (std::ranges::adjacent_find(cuts) != cuts.end()) return {};
+
+  const auto size = [&](int segment) { return wrap(cuts[(segment + 1) % 4] - cuts[segment % 4]); };
+  int largest = 0;
+  Cost loss = 0;
+  for (int i = 0; i < 4; ++i) {
+    if (size(i) > size(largest)) largest = i;
+    const int city = order_[cuts[i]];
+    loss += cost(city, next(order_[cuts[(i + 2) % 4]])) - cost(city, next(city));
+    wake(city), wake(next(city));
+  }
+  for (int i = largest + 1; i < largest + 4; ++i) reverse(wrap(cuts[i % 4] + 1), size(i));
+  reverse(wrap(cuts[(largest + 1) % 4] + 1), n_ - size(largest));
+  return loss;
+}
+
+// Moves a pair that is no edge about by Posa's rotations. False if there is no such pair.
+bool Search::rotate_at_gap(Ticker& ticker) {
+  const auto is_gap = [&](int u, int v) { return cost(u, v) == kGapCost; };
+  int city = order_[random_() % n_];
+  for (int tried = 0; !is_gap(city, next(city)); city = next(city), ticker.tick())
+    if (++tried == n_) return false;
+  random_() % 2 ? open(city, 1) : open(next(city), -1);
+  for (int turn = 0; turn < kRotations && is_gap(city_at(0), last_); ++turn) {
+    int chosen = 0, seen = 0;
+    cities_.for_each_edge(
+        city_at(0), ticker, [&](int v) { return v != last_; },
+        [&](int v, Weight) {
+          const int rank = rank_of(v);
+          if (rank > 1 && may_remove(v, city_at(rank - 1)) && random_() % ++seen == 0)
+            chosen = rank;
+        });
+    if (seen == 0) break;
+    added_ = {{city_at(0), city_at(chosen)}};
+    flips_.push_back(chosen);
+  }
+  apply(flips_.size());
+  return true;
+}
+
+void Search::improve(std::size_t kicks, Weight floor, Runtime& runtime) {
+  Ticker ticker(runtime);
+  descend(ticker);
+  // Measuring the length walks the whole tour, so it waits for a gain and for enough kicks.
+  const std::size_t period = 1 + n_ / 64;
+  bool gained = true;
+  for (std::size_t kick = 0; kick < kicks; ++kick) {
+    ticker.tick(16);
+    journal_.clear();
+    if (has_gaps_ && (has_gaps_ = rotate_at_gap(ticker))) {
+      descend(ticker);
+      journal_.clear();
+    }
+    if (!has_gaps_ && kick % period == 0 && std::exchange(gained, false) &&
+        cities_.length(order_) == floor)
+      return;
+    const std::optional<Cost> loss = double_bridge();
+    if (!loss) continue;
+    const Wide gain = descend(ticker) - *loss;
+    gained |= gain > 0;
+    if (gain >= 0) continue;
+    const Pairs reversals = std::move(journal_);
+    for (auto undone = reversals.rbegin(); undone != reversals.rend(); ++undone)
+      reverse(undone->first, undone->second);
+  }
+}
+
+}  // namespace bagwise::tour

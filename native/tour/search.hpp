@@ -1,0 +1,84 @@
+// Chained Lin-Kernighan search. It works on orders of all cities: a pair that is no edge of the
+// graph costs more than any edges, so the same moves first look for a Hamiltonian cycle.
+#pragma once
+
+#include <deque>
+#include <random>
+
+#include "tour/landscape.hpp"
+
+namespace bagwise::tour {
+
+class Search {
+ public:
+  // Starts from the order `start`, or from a randomized greedy tour if that is empty. Later changes
+  // to the landscape do not reach the search.
+  Search(const Landscape& landscape, std::vector<int> start, std::uint64_t seed, Runtime& runtime);
+
+  // Descends, then kicks and descends again so many times, or until the length is `floor`.
+  void improve(std::size_t kicks, Weight floor, Runtime& runtime);
+
+  const std::vector<int>& order() const { return order_; }
+
+ private:
+  using Cost = std::int64_t;
+  struct Candidate {
+    int city;
+    Cost cost;
+  };
+  struct Cached {
+    int low = -1, high = -1;
+    Cost cost = 0;
+  };
+
+  Cost cost(int u, int v);
+  Cost uncached_cost(int u, int v) const;
+  std::span<const Candidate> candidates(int city) const {
+    return {candidates_.data() + first_[city], candidates_.data() + first_[city + 1]};
+  }
+  int wrap(int position) const {
+    return position < 0 ? position + n_ : position >= n_ ? position - n_ : position;
+  }
+  int next(int city) const { return order_[wrap(position_[city] + 1)]; }
+  void reverse(int position, int count);
+  void wake(int city);
+
+  // A move is tried on the path that the tour becomes without one edge. Its steps each reverse a
+  // prefix of the path, and are only noted: the array changes when the move has proved to gain.
+  void open(int last, int direction);
+  int city_at(int rank) const;
+  int rank_of(int city) const;
+  bool may_remove(int u, int v) const;
+  void apply(std::size_t flips);
+  void deepen(std::size_t level, Cost gain);
+  void close_or_deepen(std::size_t level, Cost gain);
+  void swap_segments(Cost gain);
+  Wide descend(Ticker& ticker);
+
+  std::optional<Cost> double_bridge();
+  bool rotate_at_gap(Ticker& ticker);
+
+  const Landscape& landscape_;
+  const Cities& cities_;
+  const int n_;
+  std::mt19937_64 random_;
+  std::vector<Cost> potentials_;
+  std::vector<int> first_;
+  std::vector<Candidate> candidates_;
+  std::vector<Cached> cache_;
+
+  std::vector<int> order_, position_;
+  std::deque<int> awake_;
+  std::vector<char> is_awake_;
+  // The reversals since the last kick began.
+  Pairs journal_;
+  bool has_gaps_ = true;
+
+  int origin_ = 0, direction_ = 1, last_ = 0;
+  std::vector<int> flips_;
+  Pairs added_;
+  Cost best_gain_ = 0;
+  std::size_t best_flips_ = 0, work_ = 0;
+};
+
+}  // namespace bagwise::tour

@@ -1,0 +1,95 @@
+#include "tour/support.hpp"
+
+#include <algorithm>
+#include <numeric>
+#include <ranges>
+
+namespace bagwise::tour {
+
+Support::Support(int n, std::vector<Link> links) : links(std::move(links)), members_(n) {
+  arcs = Adjacency(n, std::views::iota(0, static_cast<int>(this->links.size())),
+                   [&](int e) { return std::pair(this->links[e].u, this->links[e].v); });
+  for (int v = 0; v < n; ++v) members_[v] = {v};
+}
+
+std::vector<Set> Support::components(const std::function<bool(const Link&)>& joins) const {
+  std::vector<char> joined, seen(size());
+  for (const Link& link : links) joined.push_back(joins(link));
+  std::vector<Set> groups;
+  for (int root = 0; root < size(); ++root) {
+    if (std::exchange(seen[root], true)) continue;
+    Set& group = groups.emplace_back(1, root);
+    for (std::size_t at = 0; at < group.size(); ++at)
+      for (const auto [to, e] : arcs[group[at]])
+        if (joined[e] && !std::exchange(seen[to], true)) group.push_back(to);
+  }
+  return groups;
+}
+
+Support Support::shrunk(const std::vector<Set>& groups) const {
+  const int count = groups.size();
+  std::vector<int> image(size()), link_to(count, -1);
+  for (int group = 0; group < count; ++group)
+    for (const int v : groups[group]) image[v] = group;
+  std::vector<Link> merged;
+  for (int group = 0; group < count; ++group) {
+    const int first = merged.size();
+    for (const int v : groups[group]) {
+      for (const auto [to, e] : arcs[v]) {
+        const int other = image[to];
+        if (other <= group) continue;
+        if (link_to[other] < first)
+          link_to[other] = merged.size(), merged.push_back({group, other, 0});
+        merged[link_to[other]].value += links[e].value;
+      }
+    }
+  }
+  Support result(count, std::move(merged));
+  for (int group = 0; group < count; ++group) result.members_[group] = cities_of(groups[group]);
+  return result;
+}
+
+Set Support::cities_of(std::span<const int> vertices) const {
+  Set cities;
+  for (const int v : vertices) cities.insert(cities.end(), members_[v].begin(), members_[v].end());
+  return cities;
+}
+
+void light_cuts(const Support& graph, double limit, Ticker& ticker,
+                const std::function<void(const Set&)>& found) {
+  const int n = graph.size();
+  std::vector<int> parent(n), visited(n, -1);
+  std::vector<Arc> back(n);
+  // Positive from a link's u to its v.
+  std::vector<double> flow(graph.links.size());
+  const auto sign = [&](int e, int to) { return graph.links[e].v == to ? 1.0 : -1.0; };
+  const auto room = [&](int e, int to) { return graph.links[e].value - sign(e, to) * flow[e]; };
+  Set side;
+  for (int source = 1, round = 0; source < n; ++source) {
+    const int sink = parent[source];
+    std::ranges::fill(flow, 0.0);
+    double total = 0;
+    while (true) {
+      visited[source] = ++round;
+      side = {source};
+      for (std::size_t at = 0; at < side.size() && visited[sink] != round; ++at)
+        for (const auto [to, e] : graph.arcs[side[at]])
+          if (visited[to] != round && room(e, to) > kTolerance / 16)
+            visited[to] = round, back[to] = {side[at], e}, side.push_back(to);
+      ticker.tick(side.size());
+      if (visited[sink] != round) break;
+      double push = limit;
+      for (int v = sink; v != source; v = back[v].to) push = std::min(push, room(back[v].edge, v));
+      for (int v = sink; v != source; v = back[v].to)
+        flow[back[v].edge] += sign(back[v].edge, v) * push;
+      // No light cut separates the two, so they may as well be one vertex.
+      if ((total += push) >= limit) break;
+    }
+    if (total >= limit) continue;
+    found(side);
+    for (const int v : side)
+      if (v > source && parent[v] == sink) parent[v] = source;
+  }
+}
+
+}  // namespace bagwise::tour

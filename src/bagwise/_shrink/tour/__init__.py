@@ -1,0 +1,1 @@
+"""Reductions, bounds and heuristics for tours through all vertices."""
