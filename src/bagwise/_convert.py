@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 import os
 import sys
-from collections.abc import Hashable, Iterable, Mapping, Sequence, Set, Sized
-from itertools import chain
+from collections.abc import Hashable, Iterable, Mapping, Set, Sized
 from typing import Any
 
 from bagwise._errors import InputError
+from bagwise._formats.attributes import columns_of, coordinates_in
 from bagwise._formats.edges import settle_repeats
 from bagwise._formats.messages import DIRECTED, oversize, shown
 from bagwise._graph import MAX_EDGES, MAX_VERTICES
@@ -49,11 +49,6 @@ def _check_size(vertices: int = 0, edges: int = 0) -> None:
         raise InputError(cause)
 
 
-def _columns(rows: Sequence[Mapping[Any, Any]]) -> dict[str, Sequence[Any]]:
-    names = dict.fromkeys(chain.from_iterable(rows))
-    return {name: [row.get(name) for row in rows] for name in names}
-
-
 def _from_networkx(graph: Any) -> Instance:
     if graph.is_directed():
         raise InputError(DIRECTED)
@@ -63,39 +58,17 @@ def _from_networkx(graph: Any) -> Instance:
     index = {label: v for v, label in enumerate(labels)}
     multi = graph.is_multigraph()
     edges = list(iter(graph.edges(keys=True, data=True) if multi else graph.edges(data=True)))
-    vertex_data = _columns([data for _, data in graph.nodes(data=True)])
+    vertex_data = columns_of([data for _, data in graph.nodes(data=True)])
     return Instance(
         labels,
         [index[edge[0]] for edge in edges],
         [index[edge[1]] for edge in edges],
-        _columns([edge[-1] for edge in edges]),
+        columns_of([edge[-1] for edge in edges]),
         vertex_data,
         _keys=[edge[2] for edge in edges] if multi else None,
         _coordinates=coordinates_in(vertex_data),
         _source=graph,
     )
-
-
-def coordinates_in(data: Mapping[str, Sequence[Any]]) -> list[tuple[float, float] | None] | None:
-    """Points from the vertex attribute `pos`, or else from a pair such as `x` and `y`."""
-    candidates: list[Iterable[Any]] = [data.get("pos", ())]
-    for x, y in (("x", "y"), ("X", "Y"), ("lon", "lat"), ("longitude", "latitude")):
-        candidates.append(zip(data.get(x, ()), data.get(y, ()), strict=False))
-    for candidate in candidates:
-        points = list(map(_point, candidate))
-        if any(points):
-            return points
-    return None
-
-
-def _point(value: Any) -> tuple[float, float] | None:
-    try:
-        # Graphviz writes a position as "x,y", and pins it with "!".
-        pair = value.rstrip("!").split(",") if isinstance(value, str) else value
-        x, y = float(pair[0]), float(pair[1])
-    except (TypeError, ValueError, LookupError, OverflowError):
-        return None
-    return (x, y) if math.isfinite(x) and math.isfinite(y) else None
 
 
 def _from_view(view: Any) -> Instance:
@@ -146,7 +119,7 @@ def _from_edges(edges: Iterable[Any]) -> Instance:
         raise InputError("a vertex's label is NaN: an edge lacks one of its ends")
     kinds = set(map(type, thirds))
     if any(issubclass(kind, Mapping) for kind in kinds):
-        data = _columns([t if isinstance(t, Mapping) else {"weight": t} for t in thirds])
+        data = columns_of([t if isinstance(t, Mapping) else {"weight": t} for t in thirds])
     else:
         data = {"weight": thirds} if kinds - {type(None)} else {}
     return settle_repeats(Instance(list(index), tails, heads, data), multigraph=False)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import operator
 import os
 from collections.abc import Hashable, Iterable, Mapping, Sequence
@@ -108,10 +107,8 @@ class TreeDecomposition:
                     "a .td file numbers vertices by the graph's order: use to_td(graph)"
                 )
             numbers = range(1, len(labels) + 1)
-            lines = [
-                f"c vertex {v} is {json.dumps(str(label), ensure_ascii=not str(label).isprintable())}"
-                for v, label in enumerate(labels, 1)
-            ]
+            for v, text in enumerate(map(str, labels), 1):
+                lines.append(f"c vertex {v} is {text if text.isprintable() else ascii(text)}")
         number = dict(zip(labels, numbers, strict=True))
         lines.insert(0, f"s td {len(self._bags)} {self.width + 1} {len(labels)}")
         for i, bag in enumerate(self._bags, 1):

@@ -2,44 +2,29 @@
 
 from __future__ import annotations
 
-import re
+from collections.abc import Container
 
-from bagwise._formats import pace, steinlib, tsplib
+from bagwise._errors import InputError
+from bagwise._formats import graph6, pace, steinlib, tsplib
+from bagwise._formats.detect import detect, has_dictionaries
 from bagwise._formats.edges import settle_repeats
 from bagwise._formats.lines import Lines
+from bagwise._formats.messages import option, shown
 from bagwise._formats.source import File, Source, opened
 from bagwise._instance import Instance
 from bagwise._tree_decomposition import TreeDecomposition
 
 FORMATS = (
-    "stp",
-    "gr",
-    "dimacs",
-    "tsplib",
-    "graph6",
-    "sparse6",
-    "graphml",
-    "gml",
-    "edgelist",
-    "csv",
-    "tsv",
+    *("stp", "gr", "dimacs", "tsplib", "graph6", "sparse6"),
+    *("graphml", "gml", "edgelist", "csv", "tsv"),
 )
-
-
-def _edge_list(source: Source) -> Instance:
-    lines = Lines(source)
-    index: dict[str, int] = {}
-    tails, heads, weights = [], [], []
-    for _ in lines:
-        words = lines.text.replace(",", " ").split()
-        if words[:2] == ["source", "target"]:
-            continue
-        if len(words) not in (2, 3):
-            raise lines.unexpected("an edge")
-        tails.append(index.setdefault(words[0], len(index)))
-        heads.append(index.setdefault(words[1], len(index)))
-        weights += [lines.real(word, "a weight") for word in words[2:]]
-    return Instance(list(index), tails, heads, {"weight": weights} if weights else {})
+_ALIASES = {
+    **dict.fromkeys(["steinlib", "pace2018"], "stp"),
+    **dict.fromkeys(["pace", "tw", "col"], "gr"),
+    **dict.fromkeys(["tsp", "hcp"], "tsplib"),
+    **dict.fromkeys(["g6", "s6"], "graph6"),
+    **dict.fromkeys(["edges", "graph", "txt", "pace2016"], "edgelist"),
+}
 
 
 def read(
@@ -55,29 +40,126 @@ def read(
     encoding: str | None = None,
     header: bool | None = None,
 ) -> Instance:
+    """Read a graph, with the terminals, coordinates and decomposition that its file holds.
+
+    Parameters
+    ----------
+    path
+        A path, "-" for standard input, or an open file. It may be gzip, bzip2 or xz.
+    format
+        One of stp, gr, dimacs, tsplib, graph6, sparse6, graphml, gml, edgelist, csv and tsv.
+        By default the content decides.
+    multigraph
+        Keep an edge that is listed twice as two edges.
+    source, target, weight
+        Columns of an edge list, by name or by number from 1. `weight` also names an attribute in
+        GraphML and GML, and `weight=False` reads an edge list without weights.
+    delimiter, decimal, header
+        What separates an edge list's cells, its decimal mark, and whether a row names its
+        columns. By default the content decides.
+    encoding
+        The code page of a file that is not in a Unicode encoding, such as "cp1250".
+
+    Raises
+    ------
+    InputError
+        With the file, the line and the cause.
+
+    Examples
+    --------
+    >>> import io
+    >>> read(io.StringIO("from;to;length\\nplant;school;2,5\\n")).edges
+    [('plant', 'school')]
+    """
+    _check_options(format=format, delimiter=delimiter, decimal=decimal, encoding=encoding)
     with opened(path, encoding) as text:
-        lines = Lines(text, pace.COMMENTS)
-        next(lines, None)
-        if re.match(r"(?i)33d32945|section\s", lines.text):
-            instance = steinlib.read(text)
-        elif re.match(r"(?i)p\s+\w+\s+\d", lines.text):
-            instance = pace.read_graph(text)
-        elif re.match(rf"(?i)({tsplib.KEYWORDS})\s*:", lines.text):
-            instance = tsplib.read(text)
+        kind = _format_of(text, format)
+        if kind not in ("edgelist", "csv", "tsv"):
+            instance = _read_structured(text, kind)
+            _choose_weight(text, instance, weight)
         else:
-            instance = _edge_list(text)
+            from bagwise._formats import edge_list, table
+
+            if delimiter is None and has_dictionaries(text):
+                instance = edge_list.read_attributed_edges(text)
+                _choose_weight(text, instance, weight)
+            else:
+                delimiter = "\t" if delimiter is None and kind == "tsv" else delimiter
+                options = table.Options(source, target, weight, delimiter, decimal, header)
+                instance = edge_list.read_edges(text, options)
         instance._name = text.name
-        return settle_repeats(instance, multigraph, text.name)
+        if instance._metric:
+            return instance
+        return settle_repeats(instance, multigraph or instance._keys is not None, text.name)
+
+
+def _check_options(**options: object) -> None:
+    for name, value in options.items():
+        if value is not None and not isinstance(value, str):
+            raise InputError(f"{option(name)} must be text, not {shown(value)}")
+    if options["decimal"] not in (None, ".", ","):
+        raise InputError(f"{option('decimal')} must be '.' or ',', not {shown(options['decimal'])}")
+
+
+def _format_of(text: Source, given: str | None) -> str:
+    kind = (given or "auto").lower().lstrip(".")
+    kind = _ALIASES.get(kind, kind)
+    if kind == "auto":
+        return detect(text)
+    if kind not in FORMATS:
+        raise InputError(f"{option('format')} is one of {', '.join(FORMATS)}, not {shown(given)}")
+    # PACE gave the same suffix to two formats.
+    return "stp" if kind == "gr" and detect(text) == "stp" else kind
+
+
+def _read_structured(text: Source, kind: str) -> Instance:
+    if kind == "td":
+        raise text.error(
+            None, "the file holds a tree decomposition, not a graph; see read_decomposition (--td)"
+        )
+    if kind == "graphml":
+        from bagwise._formats import graphml
+
+        return graphml.read(text)
+    if kind == "gml":
+        from bagwise._formats import gml
+
+        return gml.read(text)
+    if kind in ("gr", "dimacs"):
+        return pace.read_graph(text)
+    return {"stp": steinlib.read, "tsplib": tsplib.read}.get(kind, graph6.read)(text)
+
+
+def _choose_weight(text: Source, instance: Instance, weight: str | int | None) -> None:
+    if not isinstance(weight, str) or weight in instance._vertex_data:
+        return
+    if weight in instance._edge_data:
+        instance._edge_data["weight"] = instance._edge_data[weight]
+    elif weight.lower() != "weight" and instance._edge_count():
+        raise text.error(None, f"no edge has the attribute {shown(weight)}")
+
+
+def read_tours(path: File) -> list[list[int]]:
+    """The tours of a TSPLIB `.tour` file, each as the numbers of its cities in order."""
+    with opened(path) as text:
+        return tsplib.read_tours(text)
 
 
 def read_tour(path: File) -> list[int]:
+    """The numbers of the cities in a TSPLIB `.tour` file, in order."""
     with opened(path) as text:
-        return tsplib.read_tours(text)[0]
+        tours = tsplib.read_tours(text)
+        if len(tours) > 1:
+            raise text.error(
+                None, f"the file holds {len(tours)} tours; give each a file of its own"
+            )
+        return tours[0]
 
 
 def read_decomposition(path: File) -> TreeDecomposition:
+    """Read a PACE `.td` file. Its numbers are matched to a graph's vertices when it is used."""
     with opened(path) as text:
-        return TreeDecomposition._from_file(*pace.read_bags(Lines(text)), text.name)
+        return TreeDecomposition._from_file(*pace.read_bags(Lines(text, pace.COMMENTS)), text.name)
 
 
 def read_text(path: File, encoding: str | None = None) -> str:
@@ -85,11 +167,30 @@ def read_text(path: File, encoding: str | None = None) -> str:
         return text.text()
 
 
-def read_labels(path: File, encoding: str | None = None) -> list[str]:
-    return [line.strip() for line in read_text(path, encoding).split("\n") if line.strip()]
+def read_labels(
+    path: File, encoding: str | None = None, *, known: Container[str] = ()
+) -> list[str]:
+    """A list of vertices. `known`, the graph's labels as text, tells a header from a label."""
+    from bagwise._formats import vertex_lists
 
-
-def read_vertex_weights(path: File, *, encoding: str | None = None) -> dict[str, int | float]:
     with opened(path, encoding) as text:
-        lines = Lines(text)
-        return {words[0]: lines.real(words[-1], "a weight") for words in lines}
+        return vertex_lists.read_labels(text, known)
+
+
+def read_vertex_weights(
+    path: File,
+    *,
+    vertex: str | int | None = None,
+    weight: str | int | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    header: bool | None = None,
+) -> dict[str, int | float]:
+    """A table of vertices and their weights. The options are those of `read`."""
+    from bagwise._formats import table, vertex_lists
+
+    _check_options(delimiter=delimiter, decimal=decimal, encoding=encoding)
+    with opened(path, encoding) as text:
+        options = table.Options(vertex, None, weight, delimiter, decimal, header)
+        return vertex_lists.read_vertex_weights(text, options)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import math
 import re
 from collections.abc import Iterator
@@ -9,11 +10,14 @@ from functools import cache
 
 from bagwise._errors import InputError
 from bagwise._formats.messages import oversize, shown
-from bagwise._formats.source import Source
+from bagwise._formats.source import BLOCK, Source
+from bagwise._graph import MAX_VERTICES
 
 _INTEGER = re.compile(r"[-+]?[0-9]{1,300}")
 _FLOAT = re.compile(r"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
-_NOT_BLANK = re.compile(r"\S")
+_ANY_LINE = re.compile(r".*\n")
+# A whole number as JSON spells it: that parser reads a run of them three times as fast as `int`.
+PLAIN = "(?:[1-9][0-9]{0,17}|0)"
 
 
 def parse_number(word: str) -> int | float | None:
@@ -27,19 +31,18 @@ def parse_number(word: str) -> int | float | None:
 
 @cache
 def _plain_rows(keyword: str, width: int) -> re.Pattern[str]:
-    start = f"{keyword}[ \t]+" if keyword else ""
-    numbers = "[ \t]+".join(["[0-9]{1,18}"] * width)
-    return re.compile(f"(?:{start}{numbers} *\n)*")
+    row = " ".join([keyword] * bool(keyword) + [PLAIN] * width)
+    return re.compile(f"(?:{row}\n)*")
 
 
 class Lines:
-    """Yields the words of each line that is neither blank nor a comment."""
+    """Yields the words of each line that is not blank and starts with none of `comments`."""
 
     def __init__(self, source: Source, comments: str = "#") -> None:
         self.source = source
         self.number = 0
         self.text = ""
-        self._comments = comments
+        self._wanted = re.compile(rf"^[^\S\n]*[^\s{comments}].*\n", re.MULTILINE)
         self._blocks = source.blocks()
         self._block = ""
         self._at = 0
@@ -48,48 +51,58 @@ class Lines:
         return self
 
     def __next__(self) -> list[str]:
-        while True:
-            found = _NOT_BLANK.search(self._block, self._at)
-            if not found:
-                self.number += self._block.count("\n", self._at)
-                self._block, self._at = "", 0
-                self._block = next(self._blocks)
-                continue
-            end = self._block.index("\n", found.start()) + 1
-            self.number += self._block.count("\n", self._at, end)
-            self._at = end
-            if found[0] not in self._comments:
-                self.text = self._block[found.start() : end].rstrip()
-                return self.text.split()
+        line = self.next_line()
+        if line is None:
+            raise StopIteration
+        # No line of these formats needs more words, and each would take fifty bytes.
+        words = line.split(maxsplit=MAX_VERTICES + 2)
+        if len(words) > MAX_VERTICES + 2:
+            raise self.error(f"the line has more than {MAX_VERTICES:,} words")
+        return words
+
+    def next_line(self, blank: bool = False) -> str | None:
+        """The next line as it stands. With `blank`, none is skipped."""
+        while not (found := (_ANY_LINE if blank else self._wanted).search(self._block, self._at)):
+            self.number += self._block.count("\n", self._at)
+            self._block, self._at = next(self._blocks, ""), 0
+            if not self._block:
+                return None
+        self.number += self._block.count("\n", self._at, found.end())
+        self._at = found.end()
+        line = found[0][:-1]
+        self.text = line.strip()
+        return line
 
     def take(self, pattern: re.Pattern[str]) -> str:
-        """Consume the whole lines that `pattern` matches here, within the current block."""
-        found = pattern.match(self._block, self._at)
+        """Consume the whole lines that `pattern` matches here, about a block of them at most."""
+        found = pattern.match(self._block, self._at, self._at + BLOCK)
         text = found[0] if found else ""
         self._at += len(text)
         self.number += text.count("\n")
         return text
 
-    def plain_edges(
-        self, keyword: str, width: int, n: int, what: str = "vertex"
-    ) -> list[list[int]]:
+    def put_back(self, text: str) -> None:
+        """Undo the `take` that gave `text`."""
+        self._at -= len(text)
+        self.number -= text.count("\n")
+
+    def plain_rows(self, keyword: str, width: int, n: int, what: str = "vertex") -> list[list[int]]:
         """The fast path: the columns of the lines that follow, while they are plainly written.
 
         The first two columns are vertices, and come back numbered from 0.
         """
-        before = self._at, self.number
-        words = self.take(_plain_rows(keyword, width)).split()
-        if not words:
-            return [[] for _ in range(width)]
-        skip = bool(keyword)
-        columns = [words[skip + i :: skip + width] for i in range(width)]
-        ends = [[int(word) - 1 for word in column] for column in columns[:2]]
+        text = self.take(_plain_rows(keyword, width))
+        if not text:
+            return [[]] * width
+        bare = text.replace(keyword + " ", "") if keyword else text
+        numbers = json.loads("[" + bare[:-1].replace("\n", ",").replace(" ", ",") + "]")
+        ends = [[v - 1 for v in numbers[i::width]] for i in range(min(width, 2))]
         if min(map(min, ends)) < 0 or max(map(max, ends)) >= n:
-            self._at, self.number = before
-            for row in self:
-                self.vertex(row[skip], n, what)
-                self.vertex(row[skip + 1], n, what)
-        return ends + [list(map(int, column)) for column in columns[2:]]
+            self.put_back(text)
+            for words in self:
+                for word in words[bool(keyword) :][:2]:
+                    self.vertex(word, n, what)
+        return ends + [numbers[i::width] for i in range(2, width)]
 
     def error(self, cause: str) -> InputError:
         return self.source.error(self.number, cause)

@@ -7,11 +7,12 @@ from collections.abc import Sequence
 from bagwise._graph import MAX_EDGES, MAX_VERTICES
 
 DIRECTED = "the graph is directed; convert it with NetworkX's to_undirected() first"
+_FLAGS = {"source": "--source-column", "target": "--target-column"}
 
 
 def option(name: str) -> str:
     """An option of `read`, spelled for Python and for the command."""
-    return f"{name}= (--{name})"
+    return f"{name}= ({_FLAGS.get(name, '--' + name)})"
 
 
 def shown(value: object) -> str:

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
-from bagwise._formats.lines import Lines
+import json
+import re
+
+from bagwise._formats.lines import PLAIN, Lines
 from bagwise._formats.messages import shown
 from bagwise._formats.source import Source
 from bagwise._graph import Bags
 from bagwise._instance import Instance
 
 COMMENTS = "cC#%"
-_DIRECTED = {"sp", "max", "min", "asn", "arc"}
-_UNDIRECTED = {"tw", "edge", "edges", "col", "td", "tdp", "ds", "cep", "tww", "vc", "fvs"}
+_PLAIN_BAGS = re.compile(f"(?:b(?: {PLAIN})+\n)*")
+DIRECTED_KINDS = {"sp", "max", "min", "asn", "arc"}
+KINDS = {"tw", "edge", "edges", "col", "td", "tdp", "ds", "cep", "tww", "vc", "fvs"}
 
 
 def read_graph(source: Source) -> Instance:
@@ -37,7 +41,7 @@ def read_graph(source: Source) -> Instance:
         heads.append(lines.vertex(words[1], n))
         if width == 3:
             weights.append(lines.real(words[2], f"the weight of edge {words[0]} - {words[1]}"))
-        more = lines.plain_edges(keyword, width, n)
+        more = lines.plain_rows(keyword, width, n)
         tails += more[0]
         heads += more[1]
         if width == 3:
@@ -58,9 +62,9 @@ def _problem_line(lines: Lines) -> tuple[int, int]:
         raise lines.truncated("a line 'p tw VERTICES EDGES' or 'p edge VERTICES EDGES'")
     if len(words) != 4 or words[0].lower() != "p":
         raise lines.unexpected("'p tw VERTICES EDGES' or 'p edge VERTICES EDGES'")
-    if words[1].lower() in _DIRECTED:
+    if words[1].lower() in DIRECTED_KINDS:
         raise lines.error(f"'p {words[1]}' files hold directed arcs, and graphs must be undirected")
-    if words[1].lower() not in _UNDIRECTED:
+    if words[1].lower() not in KINDS:
         raise lines.error(f"{shown('p ' + words[1])} is no graph format; expected tw or edge")
     return lines.count(words[2], "vertices"), lines.count(words[3], "edges")
 
@@ -84,20 +88,23 @@ def read_bags(lines: Lines, end: str | None = None) -> tuple[Bags, int]:
     n = lines.count(words[4], "vertices")
     bags: dict[int, list[int]] = {}
     links: list[tuple[int, int]] = []
+    bulk = True
     for words in rows:
         keyword = words[0].lower()
         if keyword == "b" and len(words) > 1:
             index = lines.vertex(words[1], count, "bag")
             if index in bags:
                 raise lines.error(f"bag {index + 1} is listed twice")
-            bags[index] = _bag(lines, words[2:], n)
+            bags[index] = sorted({lines.vertex(word, n) for word in words[2:]})
+            if bulk:
+                bulk = _plain_bags(lines, bags, count, n)
         elif keyword == end:
             break
         elif len(words) == 2:
             links.append(
                 (lines.vertex(words[0], count, "bag"), lines.vertex(words[1], count, "bag"))
             )
-            links += zip(*lines.plain_edges("", 2, count, "bag"), strict=True)
+            links += zip(*lines.plain_rows("", 2, count, "bag"), strict=True)
             if len(links) >= count:
                 break
         else:
@@ -119,10 +126,21 @@ def read_bags(lines: Lines, end: str | None = None) -> tuple[Bags, int]:
     return found, n
 
 
-def _bag(lines: Lines, words: list[str], n: int) -> list[int]:
-    digits = "".join(words)
-    if digits.isascii() and digits.isdigit() and len(digits) < 4000:
-        bag = sorted({int(word) - 1 for word in words})
-        if bag[0] >= 0 and bag[-1] < n:
-            return bag
-    return sorted({lines.vertex(word, n) for word in words})
+def _plain_bags(lines: Lines, bags: dict[int, list[int]], count: int, n: int) -> bool:
+    """The fast path for the bags that follow. If one is faulty, all are left to the slow path."""
+    text = lines.take(_PLAIN_BAGS)
+    if not text:
+        return True
+    rows = json.loads("[[" + text[2:-1].replace("\nb ", "],[").replace(" ", ",") + "]]")
+    new = {row[0] - 1: sorted({v - 1 for v in row[1:]}) for row in rows}
+    sound = (
+        len(new) == len(rows)
+        and bags.keys().isdisjoint(new)
+        and 0 <= min(new) <= max(new) < count
+        and all(0 <= bag[0] <= bag[-1] < n for bag in new.values() if bag)
+    )
+    if sound:
+        bags.update(new)
+    else:
+        lines.put_back(text)
+    return sound

@@ -126,7 +126,8 @@ class Source:
         elif magic.startswith(b"\xfd7zXZ\x00"):
             import lzma
 
-            stream, damage = lzma.LZMAFile(stream), (*damage, lzma.LZMAError)
+            stream = lzma.LZMAFile(stream)  # noqa: SIM115 (it owns no descriptor)
+            damage += (lzma.LZMAError,)
         try:
             while chunk := stream.read(BLOCK):
                 yield chunk

@@ -94,7 +94,7 @@ def _graph(lines: Lines) -> Instance:
             tails.append(lines.vertex(words[0], n))
             heads.append(lines.vertex(words[1], n))
             weights.append(lines.real(words[2], f"the weight of edge {words[0]} - {words[1]}"))
-            more = lines.plain_edges(lines.text[0], 3, n)
+            more = lines.plain_rows(lines.text[0], 3, n)
             tails += more[0]
             heads += more[1]
             weights += more[2]
@@ -118,6 +118,7 @@ def _terminals(lines: Lines, instance: Instance) -> None:
             declared = lines.count(words[0], "terminals")
         elif keyword == "t" and len(words) == 1 and declared is not None:
             terminals.append(lines.vertex(words[0], n, "terminal"))
+            terminals += lines.plain_rows(lines.text[0], 1, n, "terminal")[0]
         elif keyword == "root" and len(words) == 1:
             # Among undirected edges a root is one more terminal.
             roots.add(lines.vertex(words[0], n, "root"))

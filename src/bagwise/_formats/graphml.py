@@ -1,0 +1,131 @@
+"""GraphML. NetworkX's reader names no lines and holds the whole document, so this one is ours."""
+
+from __future__ import annotations
+
+from typing import Any
+from xml.parsers import expat
+
+from bagwise._errors import InputError
+from bagwise._formats.attributes import Collector
+from bagwise._formats.lines import parse_number
+from bagwise._formats.messages import DIRECTED, shown
+from bagwise._formats.source import Source
+from bagwise._instance import Instance
+
+_MAX_DEPTH = 200
+_TRUTH = {"true": True, "1": True, "false": False, "0": False}
+
+
+class _Reader:
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self.found = Collector(source, "<node ", "<edge ")
+        self.parser = parser = expat.ParserCreate("utf-8")
+        parser.buffer_text = True
+        parser.StartElementHandler = self._start
+        parser.EndElementHandler = self._end
+        parser.CharacterDataHandler = self._characters
+        parser.StartDoctypeDeclHandler = self._doctype
+        self.graphs = 0
+        self.edge_ids: list[str] = []
+        self._directed = False
+        # By a key's id: the attribute's name, its type, and the kind of element that has it.
+        self._keys: dict[str, tuple[str, str, str]] = {}
+        self._defaults: dict[str, dict[str, Any]] = {"node": {}, "edge": {}}
+        # The open elements: each one's tag, its XML attributes, and the data that it collects.
+        self._open: list[tuple[str, dict[str, str], dict[str, Any]]] = []
+        self._text: list[str] | None = None
+
+    def _error(self, cause: str) -> InputError:
+        return self.source.error(self.parser.CurrentLineNumber, cause)
+
+    def _doctype(self, name: str, system: str | None, public: str | None, subset: bool) -> None:
+        if subset:
+            raise self._error("XML entities and other declarations in a DOCTYPE are refused")
+
+    def _characters(self, text: str) -> None:
+        if self._text is not None:
+            self._text.append(text)
+
+    def _start(self, name: str, given: dict[str, str]) -> None:
+        tag = name.rpartition(":")[2]
+        line, parent = self.parser.CurrentLineNumber, self._open[-1][0] if self._open else None
+        if parent is None and tag != "graphml":
+            raise self._error(f"the file is XML but not GraphML: its root is {shown(name)}")
+        if len(self._open) > _MAX_DEPTH:
+            raise self._error(f"elements are nested more than {_MAX_DEPTH} deep")
+        data = dict(self._defaults.get(tag, ()))
+        self._text = [] if tag in ("data", "default") else None
+        if parent in ("data", "default", ""):
+            # Inside a value is foreign markup, of which only yEd's positions matter.
+            owner = next((d for t, _, d in reversed(self._open) if t == "node"), None)
+            if tag == "Geometry" and owner is not None:
+                owner.setdefault("pos", tuple(parse_number(given.get(c, "")) for c in "xy"))
+            tag, self._text = "", None
+        elif tag == "node":
+            self.found.add_vertex(line, given.get("id"), data)
+        elif tag == "edge":
+            if _TRUTH.get(given.get("directed", "").lower(), self._directed):
+                raise self._error(DIRECTED)
+            self.found.add_edge(line, given.get("source"), given.get("target"), data)
+            self.edge_ids.append(given.get("id", ""))
+        elif tag == "key":
+            key = given.get("id", "")
+            kind, owners = given.get("attr.type", "string").lower(), given.get("for", "all")
+            self._keys[key] = (given.get("attr.name", key), kind, owners)
+        elif tag == "graph":
+            self._directed = given.get("edgedefault", "").lower() == "directed"
+            self.graphs += parent == "graphml"
+            if self.graphs > 1:
+                raise self._error("the file holds more than one graph")
+        elif tag in ("hyperedge", "locator"):
+            raise self._error(f"the element <{tag}> is not supported")
+        self._open.append((tag, given, data))
+
+    def _end(self, _name: str) -> None:
+        tag, given, _ = self._open.pop()
+        if self._text is None:
+            return
+        text, self._text = "".join(self._text), None
+        parent, parent_given, data = self._open[-1]
+        key = given.get("key", "") if tag == "data" else parent_given.get("id", "")
+        if key not in self._keys:
+            raise self._error(f"no <key> declares {shown(key)}")
+        name, kind, owners = self._keys[key]
+        if parent != "key":
+            data[name] = _typed(text, kind)
+        for owner, defaults in self._defaults.items():
+            if parent == "key" and owners in (owner, "all"):
+                defaults[name] = _typed(text, kind)
+
+
+def _typed(text: str, kind: str) -> Any:
+    """What is not of its declared type stays text, and is refused if it is used as a weight."""
+    if kind == "boolean":
+        return _TRUTH.get(text.strip().lower(), text)
+    number = None if kind == "string" else parse_number(text.strip())
+    if number is None:
+        return text
+    return float(number) if kind in ("float", "double") else number
+
+
+def read(source: Source) -> Instance:
+    source.report_guessed_encoding()
+    reader = _Reader(source)
+    try:
+        for block in source.blocks():
+            reader.parser.Parse(block, False)
+        reader.parser.Parse("", True)
+    except expat.ExpatError as error:
+        cause = f"the XML is truncated or malformed ({expat.ErrorString(error.code)})"
+        raise source.error(min(error.lineno, source.line_count), cause) from None
+    if not reader.graphs:
+        raise source.error(None, "the file has no <graph>")
+    instance, ids = reader.found.instance(), reader.edge_ids
+    if len(set(ids)) < len(ids) and all(ids):
+        # Ids that repeat are the keys of a NetworkX multigraph.
+        keys = [int(key) if key.isdecimal() and len(key) < 20 else key for key in ids]
+        instance._edge_data.setdefault("key", keys)
+    elif any(ids):
+        instance._edge_data.setdefault("id", [key or None for key in ids])
+    return instance
