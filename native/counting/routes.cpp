@@ -47,7 +47,7 @@ class TargetIndex {
   int shift_ = 0;
 };
 
-void route_cycles(const Stage& stage, const StepRules& rules, const std::vector<Group>& groups,
+void route_cycles(const Stage& stage, const StepRules& rules, const Side& side,
                   TargetIndex& index) {
   struct Choice {
     std::uint8_t edges;
@@ -65,9 +65,10 @@ void route_cycles(const Stage& stage, const StepRules& rules, const std::vector<
     // Two parallel edges would close a cycle of two vertices.
     if (taken == 0 || ones) choices[count++] = {edges, ones, taken == 2 ? bit(stage.centre) : 0};
   }
+  const auto& groups = side.contents.groups;
   for (Index group = 0; group < groups.size(); ++group) {
-    const Word ones = spread(groups[group].pattern.ones, rules.fresh);
-    const Word twos = spread(groups[group].pattern.twos, rules.fresh);
+    const Word ones = spread(groups[group].pattern.ones, side.gaps);
+    const Word twos = spread(groups[group].pattern.twos, side.gaps);
     for (const Choice& choice : std::span(choices.data(), count)) {
       if ((twos & choice.ones) | ((ones | twos) & choice.twos)) continue;
       const Pattern target{ones ^ choice.ones, twos | choice.twos | (ones & choice.ones)};
@@ -98,13 +99,14 @@ void route_choice(const Setup& setup, const Stage& stage, Word ones, int level, 
   if ((stage.root & 1) || setup.shape == Shape::kForest) add(level);
 }
 
-void route_trees(const Setup& setup, const Stage& stage, const StepRules& rules,
-                 const std::vector<Group>& groups, TargetIndex& index) {
+void route_trees(const Setup& setup, const Stage& stage, const StepRules& rules, const Side& side,
+                 TargetIndex& index) {
+  const auto& groups = side.contents.groups;
   for (Index group = 0; group < groups.size(); ++group) {
     const Pattern& pattern = groups[group].pattern;
     const bool finished = !setup.prime && pattern.level;
-    const Word optional = finished ? 0 : rules.fresh & ~rules.required;
-    const Word certain = spread(pattern.ones, rules.fresh) | (rules.fresh & rules.required);
+    const Word optional = finished ? 0 : side.gaps & ~rules.required;
+    const Word certain = spread(pattern.ones, side.gaps) | (side.gaps & rules.required);
     for (Word extra = optional;; extra = (extra - 1) & optional) {
       const Word ones = certain | extra;
       std::uint8_t inside = 0;
@@ -124,14 +126,14 @@ void route_trees(const Setup& setup, const Stage& stage, const StepRules& rules,
 // The patterns of one side of a join, position by position. Node 0 stands for none, and 1 is the
 // root. A leaf's first child is the head of a list of groups, which differ in level.
 struct Trie {
-  Trie(Runtime& runtime, const JoinSide& side, int depth) : nodes(runtime), next(runtime) {
+  Trie(Runtime& runtime, const Side& side, int depth) : nodes(runtime), next(runtime) {
     Ticker ticker(runtime);
     nodes.assign(2, {});
-    next.resize(side.groups.size() + 1);
-    for (Index group = 0; group < side.groups.size(); ++group) {
+    next.resize(side.contents.groups.size() + 1);
+    for (Index group = 0; group < side.contents.groups.size(); ++group) {
       ticker.tick(depth);
-      const Word ones = spread(side.groups[group].pattern.ones, side.gaps);
-      const Word twos = spread(side.groups[group].pattern.twos, side.gaps);
+      const Word ones = spread(side.contents.groups[group].pattern.ones, side.gaps);
+      const Word twos = spread(side.contents.groups[group].pattern.twos, side.gaps);
       Index node = 1;
       for (int position = 0; position < depth; ++position) {
         const Word digit = (ones >> position & 1) + 2 * (twos >> position & 1);
@@ -153,8 +155,7 @@ struct Trie {
 class Pairing {
  public:
   Pairing(Runtime& runtime, const Setup& setup, const Stage& stage, const DegreeBounds& bounds,
-          const JoinSide& first, const JoinSide& second,
-          const std::function<void(const Routes&)>& consume)
+          const Side& first, const Side& second, const std::function<void(const Routes&)>& consume)
       : setup_(setup),
         bounds_(bounds),
         first_(first),
@@ -206,8 +207,8 @@ class Pairing {
     for (std::size_t i = begin; i < pairs_.size(); ++i) {
       for (Index a = left_.nodes[pairs_[i][0]][0]; a; a = left_.next[a]) {
         for (Index b = right_.nodes[pairs_[i][1]][0]; b; b = right_.next[b]) {
-          const int level =
-              first_.groups[a - 1].pattern.level + second_.groups[b - 1].pattern.level;
+          const int level = first_.contents.groups[a - 1].pattern.level +
+                            second_.contents.groups[b - 1].pattern.level;
           if (level > top) continue;
           std::size_t target = base;
           auto& targets = routes_.targets;
@@ -225,7 +226,7 @@ class Pairing {
 
   const Setup& setup_;
   const DegreeBounds& bounds_;
-  const JoinSide &first_, &second_;
+  const Side &first_, &second_;
   const std::function<void(const Routes&)>& consume_;
   int depth_;
   Trie left_, right_;
@@ -237,17 +238,17 @@ class Pairing {
 }  // namespace
 
 void route_step(Runtime& runtime, const Setup& setup, const Stage& stage, const StepRules& rules,
-                const std::vector<Group>& groups, Routes& routes) {
-  TargetIndex index(runtime, routes, groups.size());
+                const Side& side, Routes& routes) {
+  TargetIndex index(runtime, routes, side.contents.groups.size());
   if (setup.shape == Shape::kCycle) {
-    route_cycles(stage, rules, groups, index);
+    route_cycles(stage, rules, side, index);
   } else {
-    route_trees(setup, stage, rules, groups, index);
+    route_trees(setup, stage, rules, side, index);
   }
 }
 
 void route_join(Runtime& runtime, const Setup& setup, const Stage& stage,
-                const DegreeBounds& bounds, const JoinSide& first, const JoinSide& second,
+                const DegreeBounds& bounds, const Side& first, const Side& second,
                 const std::function<void(const Routes&)>& consume) {
   Pairing(runtime, setup, stage, bounds, first, second, consume).run();
 }

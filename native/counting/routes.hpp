@@ -45,25 +45,25 @@ struct Routes {
   Buffer<Route> routes;
 };
 
+// A table as a stage reads it.
+struct Side {
+  Contents& contents;
+  Word gaps;  // the positions of the stage that the table lacks
+};
+
 struct StepRules {
-  Word fresh;       // the positions that are new to the table
-  Word required;    // those that every solution holds
+  Word required;    // the positions that every solution holds
   unsigned forced;  // the spokes that every solution takes
   DegreeBounds bounds;
 };
 
 // Targets come in the order of their first source, so sources can be freed as the step goes on.
 void route_step(Runtime& runtime, const Setup& setup, const Stage& stage, const StepRules& rules,
-                const std::vector<Group>& groups, Routes& routes);
-
-struct JoinSide {
-  const std::vector<Group>& groups;
-  Word gaps;  // the positions that only the other side has
-};
+                const Side& side, Routes& routes);
 
 // There may be too many pairs to hold, so `consume` gets them in batches of whole targets.
 void route_join(Runtime& runtime, const Setup& setup, const Stage& stage,
-                const DegreeBounds& bounds, const JoinSide& first, const JoinSide& second,
+                const DegreeBounds& bounds, const Side& first, const Side& second,
                 const std::function<void(const Routes&)>& consume);
 
 }  // namespace bagwise::counting

@@ -5,9 +5,11 @@
 #include <bit>
 #include <cstdint>
 #include <cstdlib>
+#include <limits>
 #include <memory>
 #include <new>
 #include <type_traits>
+#include <vector>
 
 #include "core/runtime.hpp"
 
@@ -25,6 +27,12 @@ inline int index_in(Word set, int position) { return std::popcount(set & (bit(po
 inline Word spread(Word mask, Word gaps) {
   for (; gaps; gaps &= gaps - 1) mask += mask & -(gaps & -gaps);
   return mask;
+}
+
+// The empty statement keeps GCC from deleting a function that does nothing else.
+inline void prefetch(const void* address) {
+  __builtin_prefetch(address);
+  asm volatile("");
 }
 
 // A growing array of plain values, counted against the memory limit. New elements are not set.
@@ -84,6 +92,18 @@ struct Pattern {
   bool operator==(const Pattern&) const = default;
 };
 
+// What some blocks amount to.
+struct Extent {
+  std::size_t rows = 0, words = 0;
+  int lowest = std::numeric_limits<int>::max();  // of the sizes
+
+  void operator+=(const Extent& other) {
+    rows += other.rows;
+    words += other.words;
+    lowest = std::min(lowest, other.lowest);
+  }
+};
+
 // The rows of one group. Each holds a polynomial: a coefficient for each of `terms` sizes from
 // `low` on. Where sizes are not asked for, that is one coefficient. The words follow the header.
 struct Block {
@@ -108,6 +128,7 @@ struct Block {
 
   Word* words() { return reinterpret_cast<Word*>(this + 1); }
   const Word* words() const { return reinterpret_cast<const Word*>(this + 1); }
+  Extent extent() const { return {rows, lease.bytes() / sizeof(Word), low}; }
   int high() const { return low + terms; }
   int limbs() const { return (bits + 63) / 64; }
 
@@ -121,6 +142,17 @@ struct Block {
 struct Group {
   Pattern pattern;
   Block::Ptr block;
+  Index leading_words = 0;  // how much of the block is worth fetching ahead
+  Index readers = 0;        // the routes of the current step that have yet to read it
+};
+
+// All the groups of a table.
+struct Contents {
+  explicit Contents(Runtime& runtime) : lease(runtime) {}
+
+  Lease lease;
+  std::vector<Group> groups;
+  Extent extent;
 };
 
 }  // namespace bagwise::counting

@@ -1,16 +1,12 @@
 #include "counting/table.hpp"
 
-#include <atomic>
-#include <limits>
 #include <stdexcept>
 
+#include "counting/assembly.hpp"
 #include "counting/modulus.hpp"
 
 namespace bagwise::counting {
 namespace {
-
-// Below this many words of work, waking other threads costs more than it saves.
-constexpr double kWorkPerTask = 1 << 14;
 
 template <class Vertices>
 auto find_turn(Vertices& vertices, int turn) {
@@ -24,74 +20,10 @@ void insert_sorted(std::vector<Vertex>& bag, const Vertex& vertex) {
   bag.insert(std::find_if(bag.begin(), bag.end(), later), vertex);
 }
 
-Operand operand(const Group& group, Word gaps) {
-  return {group.block.get(), spread(group.pattern.ones, gaps), group.pattern.level};
-}
-
-// Builds the groups of one stage on the runtime's threads.
-class Assembly {
- public:
-  Assembly(Runtime& runtime, const Setup& setup, const Stage& stage)
-      : lease(runtime), runtime_(runtime), setup_(setup), stage_(stage) {
-    workers_.resize(runtime.threads());
-  }
-
-  // `work` guesses the words that all routes touch. `release` hears of each route that is done.
-  template <class SourceOf, class Release>
-  void build(const Routes& routes, double work, SourceOf source_of, Release release) {
-    const std::size_t count = routes.targets.size(), base = groups.size();
-    if (base + count > groups.capacity()) {
-      const std::size_t capacity = std::max(base + count, 2 * base);
-      lease.resize(capacity * sizeof(Group));
-      groups.reserve(capacity);
-    }
-    groups.resize(base + count);
-    const double most = 64.0 * runtime_.threads();
-    const auto tasks = std::min(count, std::size_t(std::clamp(work / kWorkPerTask, 1.0, most)));
-    runtime_.parallel_for(tasks, [&](std::size_t task, int id) {
-      if (!workers_[id]) workers_[id] = std::make_unique<Worker>(runtime_, setup_);
-      auto& [builder, sources] = *workers_[id];
-      for (std::size_t i = count * task / tasks; i < count * (task + 1) / tasks; ++i) {
-        const auto& [pattern, last] = routes.targets[i];
-        sources.resize(0);
-        for (Index at = last; at != Route::kNone; at = routes.routes[at].previous) {
-          sources.push_back(source_of(routes.routes[at]));
-        }
-        const int gone = stage_.forgets;
-        groups[base + i] = {{pattern.ones >> gone, pattern.twos >> gone, pattern.level},
-                            builder->build(stage_, pattern, {sources.begin(), sources.end()})};
-        for (Index at = last; at != Route::kNone; at = routes.routes[at].previous) {
-          release(routes.routes[at]);
-        }
-      }
-    });
-    const auto empty = [](const Group& group) { return !group.block; };
-    groups.erase(std::remove_if(groups.begin() + base, groups.end(), empty), groups.end());
-  }
-
-  Lease lease;
-  std::vector<Group> groups;
-
- private:
-  struct Worker {
-    Worker(Runtime& runtime, const Setup& setup)
-        : builder(setup.prime ? determinant_builder(runtime, setup)
-                              : plain_builder(runtime, setup)),
-          sources(runtime) {}
-    std::unique_ptr<Builder> builder;
-    Buffer<Source> sources;
-  };
-
-  Runtime& runtime_;
-  const Setup& setup_;
-  const Stage& stage_;
-  std::vector<std::unique_ptr<Worker>> workers_;
-};
-
 }  // namespace
 
 Table::Table(Runtime& runtime, const Setup& setup)
-    : runtime_(runtime), setup_(setup), lease_(runtime) {
+    : runtime_(runtime), setup_(setup), contents_(runtime) {
   if (setup.prime ? !Modulus::supports(setup.prime) : setup.shape == Shape::kForest) {
     throw std::invalid_argument("a determinant table needs an odd modulus from 3 to 2^62");
   }
@@ -101,7 +33,8 @@ Table::Table(Runtime& runtime, const Setup& setup)
   block->bits = 1;
   block->words()[0] = 0;
   block->words()[key_words] = setup.prime ? Modulus(setup.prime).one() : 1;
-  groups_.push_back({{}, std::move(block)});
+  contents_.extent = block->extent();
+  contents_.groups.push_back({{}, std::move(block)});
 }
 
 void Table::introduce(const Vertex& vertex) { waiting_.push_back(vertex); }
@@ -149,7 +82,7 @@ void Table::step(int centre, std::span<const Edge> star, bool forgets) {
   for (const Edge& edge : star) admit(edge.v);
 
   Stage stage = make_stage(forgets);
-  StepRules rules{positions_missing_from(before), 0, 0, {}};
+  StepRules rules{};
   stage.centre = position(centre);
   if (forgets && stage.centre != 0)
     throw std::invalid_argument("a vertex is forgotten out of turn");
@@ -164,31 +97,12 @@ void Table::step(int centre, std::span<const Edge> star, bool forgets) {
   for (std::size_t i = 0; i < bag_.size(); ++i) rules.required |= Word{bag_[i].required} << i;
   rules.bounds = degree_bounds();
 
+  const Side side{contents_, positions_missing_from(before)};
   Routes routes(runtime_);
-  route_step(runtime_, setup_, stage, rules, groups_, routes);
-  const Lease lease(runtime_, groups_.size() * sizeof(Index));
-  std::vector<std::atomic<Index>> readers(groups_.size());
-  for (const Route& route : routes.routes) {
-    auto& count = readers[route.first];
-    count.store(count.load(std::memory_order_relaxed) + 1, std::memory_order_relaxed);
-  }
-  Assembly assembly(runtime_, setup_, stage);
-  const bool counts_chosen = setup_.shape == Shape::kTree;
-  assembly.build(
-      routes, double(words_),
-      [&](const Route& route) {
-        const bool counted = setup_.sized && forgets && route.chosen == counts_chosen;
-        return Source{operand(groups_[route.first], rules.fresh),
-                      {},
-                      route.edges,
-                      route.chosen,
-                      route.grounded,
-                      counted};
-      },
-      [&](const Route& route) {
-        if (--readers[route.first] == 0) groups_[route.first].block.reset();
-      });
-  adopt(std::move(assembly.groups), std::move(assembly.lease));
+  route_step(runtime_, setup_, stage, rules, side, routes);
+  Assembly assembly(runtime_, setup_, stage, side, nullptr);
+  assembly.build(routes);
+  adopt(assembly.finish());
   if (forgets) {
     required_forgotten_ += bag_[0].required;
     bag_.erase(bag_.begin());
@@ -215,31 +129,23 @@ void Table::join(Table& other) {
   }
   std::erase_if(waiting_, [&](const Vertex& v) { return find_turn(bag_, v.turn) != bag_.end(); });
   required_forgotten_ += other.required_forgotten_;
-  lowest_ += other.lowest_;
   largest_ = std::max(largest_, other.largest_);
 
-  const Stage stage = make_stage(false);
-  const JoinSide first{groups_, positions_missing_from(before)};
-  const JoinSide second{other.groups_, positions_missing_from(other.bag_)};
-  Assembly assembly(runtime_, setup_, stage);
-  route_join(runtime_, setup_, stage, degree_bounds(), first, second, [&](const Routes& routes) {
-    const double per_route = double(words_) / groups_.size() * other.words_ / other.groups_.size();
-    assembly.build(
-        routes, routes.routes.size() ? per_route * routes.routes.size() : 0,
-        [&](const Route& route) {
-          return Source{operand(groups_[route.first], first.gaps),
-                        operand(other.groups_[route.second], second.gaps)};
-        },
-        [](const Route&) {});
-  });
-  other.adopt({}, Lease(runtime_));
-  adopt(std::move(assembly.groups), std::move(assembly.lease));
+  Stage stage = make_stage(false);
+  stage.lowest += other.lowest();
+  const Side first{contents_, positions_missing_from(before)};
+  const Side second{other.contents_, positions_missing_from(other.bag_)};
+  Assembly assembly(runtime_, setup_, stage, first, &second);
+  route_join(runtime_, setup_, stage, degree_bounds(), first, second,
+             [&](const Routes& routes) { assembly.build(routes); });
+  other.adopt(Contents(runtime_));
+  adopt(assembly.finish());
 }
 
 std::pair<int, std::vector<std::vector<Word>>> Table::answer() const {
   if (!bag_.empty() || !waiting_.empty()) throw std::invalid_argument("the table has vertices");
-  if (groups_.empty()) return {};
-  const Block& block = *groups_[0].block;
+  if (contents_.groups.empty()) return {};
+  const Block& block = *contents_.groups[0].block;
   std::vector<std::vector<Word>> coefficients;
   for (std::size_t term = 0; term < std::size_t(block.terms); ++term) {
     const Word* limbs = block.words() + block.key_words + term * block.limbs();
@@ -270,7 +176,7 @@ Stage Table::make_stage(bool forgets) const {
   Stage stage;
   stage.forgets = forgets;
   stage.everyone = first_bits(int(bag_.size()));
-  stage.lowest = lowest_ + forgets;
+  stage.lowest = lowest() + forgets;
   int inside = required_forgotten_;
   for (std::size_t i = 0; i < bag_.size(); ++i) {
     stage.root |= Word{bag_[i].root} << i;
@@ -293,17 +199,9 @@ DegreeBounds Table::degree_bounds() const {
   return bounds;
 }
 
-void Table::adopt(std::vector<Group> groups, Lease lease) {
-  groups_ = std::move(groups);
-  lease_ = std::move(lease);
-  rows_ = words_ = 0;
-  lowest_ = groups_.empty() ? 0 : std::numeric_limits<int>::max();
-  for (const Group& group : groups_) {
-    rows_ += group.block->rows;
-    words_ += group.block->lease.bytes() / sizeof(Word);
-    lowest_ = std::min(lowest_, group.block->low);
-  }
-  largest_ = std::max(largest_, rows_);
+void Table::adopt(Contents contents) {
+  contents_ = std::move(contents);
+  largest_ = std::max(largest_, rows());
 }
 
 }  // namespace bagwise::counting

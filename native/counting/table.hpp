@@ -34,7 +34,7 @@ class Table {
 
   // The coefficients of a table without vertices: the lowest size, and the limbs for each size.
   std::pair<int, std::vector<std::vector<Word>>> answer() const;
-  std::size_t rows() const { return rows_; }
+  std::size_t rows() const { return contents_.extent.rows; }
   std::size_t largest() const { return largest_; }
 
  private:
@@ -49,7 +49,8 @@ class Table {
   Word positions_missing_from(const std::vector<Vertex>& part) const;
   Stage make_stage(bool forgets) const;
   DegreeBounds degree_bounds() const;
-  void adopt(std::vector<Group> groups, Lease lease);
+  int lowest() const { return rows() ? contents_.extent.lowest : 0; }
+  void adopt(Contents contents);
 
   Runtime& runtime_;
   Setup setup_;
@@ -57,10 +58,8 @@ class Table {
   std::vector<Vertex> waiting_;
   std::vector<Edge> pending_;
   int required_forgotten_ = 0;
-  Lease lease_;
-  std::vector<Group> groups_;
-  int lowest_ = 0;
-  std::size_t rows_ = 1, words_ = 1, largest_ = 1;
+  Contents contents_;
+  std::size_t largest_ = 1;
 };
 
 }  // namespace bagwise::counting

@@ -193,7 +193,7 @@ class Tally {
     const int shift = std::countl_zero(mask);
     if (mask >= kCachedSlots) {
       for (std::size_t i = 0; i < count; ++i) {
-        __builtin_prefetch(slots + (hash(keys + i * words, words) >> shift));
+        prefetch(slots + (hash(keys + i * words, words) >> shift));
       }
     }
     Index rows = rows_;

@@ -50,7 +50,7 @@ class Counting(ABC):
         return left
 
     def coefficients(self) -> dict[int, int]:
-        """The counts, or residues, that are not zero, by size; all under 0 if sizes are not kept."""
+        """The counts or residues by size, without zeros. Where sizes are not kept, all are 0."""
         answer = walk(self.schedule, self.graph, self, self.run).answer()
         counts = {size: int.from_bytes(count, "little") for size, count in answer.items()}
         return {size: count for size, count in counts.items() if count}
