@@ -60,9 +60,10 @@ def _from_json(text: str, problem: str, settings: Settings) -> tuple[Instance, R
         family = (problem,)
     if result.problem not in family:
         raise VerificationError(f"it solves {result.problem}, not {problem}")
-    weight = result.parameters.get("weight")
-    if result.problem not in VERTEX_SETS and settings["weight"] is None and weight != "weight":
-        settings = {**settings, "weight": weight}
+    weight = result.parameters.get("weight", "weight")
+    if weight != "weight" and settings["weight"] is None and not settings["unweighted"]:
+        unweighted = weight is None and result.problem not in VERTEX_SETS
+        settings = {**settings, "weight": weight, "unweighted": unweighted}
     instance = inputs.read_graph(settings, result.problem)
     result = stored.attach(result, instance)
     givers = {

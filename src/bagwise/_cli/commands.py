@@ -100,7 +100,7 @@ _COMMANDS = [
         "info",
         "info",
         [
-            *(_FILE, *options.TERMINALS, options.WEIGHT, options.OUTPUT, options.JSON),
+            *(_FILE, *options.TERMINALS, options.OUTPUT, options.JSON),
             *(options.QUIET, *options.LIMITS, options.TD, *options.READING),
         ],
         "Report size, width, and estimated time and memory.",

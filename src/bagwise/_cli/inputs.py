@@ -5,7 +5,6 @@ from __future__ import annotations
 import csv
 import warnings
 from collections.abc import Hashable, Iterable
-from dataclasses import replace
 from typing import Any
 
 from bagwise import _formats
@@ -34,7 +33,6 @@ _WEIGHTED = ("steiner_tree", "traveling_salesman", "merge_tours", "longest_path"
 _RIVALS = [
     ("terminals", "terminals_file"),
     ("weight", "unweighted"),
-    ("weight", "vertex_weights"),
     ("at_most", "forest"),
 ]
 
@@ -59,30 +57,37 @@ def problem_of(command: str, settings: Settings) -> str:
 
 def read_graph(settings: Settings, problem: str = "") -> Instance:
     names = ("format", "multigraph", "delimiter", "decimal", "encoding", "header")
+    weight, encoding = settings["weight"], settings["encoding"]
+    # For the two vertex problems, --weight speaks of the vertices.
+    edge_weight = None if problem in VERTEX_SETS else weight
     instance = _formats.read(
         settings["file"],
         source=settings["source_column"],
         target=settings["target_column"],
-        weight=None if problem in VERTEX_SETS else settings.get("weight"),
+        weight=False if settings["unweighted"] else edge_weight,
         **{name: settings[name] for name in names},
     )
     if (path := settings.get("vertex_weights")) is not None:
-        given = _formats.read_vertex_weights(path, encoding=settings["encoding"])
-        weights = _by_vertex(instance, given, path)
+        given = _formats.read_vertex_weights(
+            path, weight=weight, decimal=settings["decimal"], encoding=encoding
+        )
+        numbering = Numbering(instance)
+        weights: list[Any] = [None] * len(instance._labels)
+        for text, value in given.items():
+            weights[numbering.number(numbering.restore(text), f"{path}:")] = value
         if missing := weights.count(None):
             warnings.warn(f"{path} leaves out {missing:,} vertices, which weigh 1", stacklevel=1)
-        instance = replace(instance, _vertex_data={**instance._vertex_data, "weight": weights})
+        instance._vertex_data[weight or "weight"] = weights
+    if (path := settings.get("coordinates")) is not None:
+        xs, ys = (
+            _formats.read_vertex_weights(path, vertex=1, weight=axis, encoding=encoding)
+            for axis in "xy"
+        )
+        texts = map(str, instance._labels)
+        instance._coordinates = [(xs[text], ys[text]) if text in xs else None for text in texts]
     if (path := settings.get("td")) is not None:
-        instance = replace(instance, _bags=_formats.read_decomposition(path)._numbered(instance))
+        instance._bags = _formats.read_decomposition(path)._numbered(instance)
     return instance
-
-
-def _by_vertex(instance: Instance, given: dict[str, Any], path: str) -> list[Any]:
-    numbering = Numbering(instance)
-    values: list[Any] = [None] * len(instance._labels)
-    for text, value in given.items():
-        values[numbering.number(numbering.restore(text), f"{path}:")] = value
-    return values
 
 
 def _labels(numbering: Numbering, words: Iterable[str], role: str) -> list[Hashable]:
@@ -95,7 +100,9 @@ def terminals_of(instance: Instance, settings: Settings) -> list[Hashable] | Non
     """The terminals that the options give, if they do."""
     numbering = Numbering(instance)
     if (path := settings.get("terminals_file")) is not None:
-        words = _formats.read_labels(path, encoding=settings["encoding"])
+        words = _formats.read_labels(
+            path, settings["encoding"], known={*map(str, instance._labels)}
+        )
         if not words:
             raise InputError(f"{path}: the file lists no terminals")
         return _labels(numbering, words, f"{path}: terminal")
@@ -114,7 +121,7 @@ def arguments_of(problem: str, instance: Instance, settings: Settings) -> dict[s
     if problem in _WEIGHTED:
         arguments["weight"] = None if settings["unweighted"] else weight or "weight"
     if problem in VERTEX_SETS:
-        arguments["weight"] = "weight" if settings["vertex_weights"] else weight
+        arguments["weight"] = weight or ("weight" if settings["vertex_weights"] else None)
     if "steiner" in problem:
         terminals = terminals_of(instance, settings)
         arguments["terminals"] = instance.terminals if terminals is None else terminals

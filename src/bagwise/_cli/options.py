@@ -29,8 +29,6 @@ TERMINALS = [
     value("--terminals", "A,B,C", "The vertices to connect. By default the file's own."),
     value("--terminals-file", "FILE", "The same from a file, one on each line."),
 ]
-WEIGHT = value("--weight", "COLUMN", "The column or attribute that holds the weights.")
-EDGE_WEIGHTS = [WEIGHT, switch("--unweighted", "Let every edge weigh 1.")]
 ENDS = [
     switch("--path", "A path instead of a cycle."),
     value("--source", "S", "Where the path starts."),
@@ -44,14 +42,14 @@ FEEDBACK = [
 ]
 BY_SIZE = switch("--by-size", "Give a count for each number of edges.")
 
-OWN = {
-    "steiner": [*TERMINALS, *EDGE_WEIGHTS],
-    "tsp": EDGE_WEIGHTS,
+OWN: dict[str, list[Option]] = {
+    "steiner": TERMINALS,
+    "tsp": [],
     "hamilton": ENDS,
-    "path": [K, *EDGE_WEIGHTS],
-    "cycle": [K, *EDGE_WEIGHTS],
-    "fvs": [*FEEDBACK, WEIGHT],
-    "merge": EDGE_WEIGHTS,
+    "path": [K],
+    "cycle": [K],
+    "fvs": FEEDBACK,
+    "merge": [],
     "count-cycles": [],
     "count-steiner": [*TERMINALS, BY_SIZE],
 }
@@ -74,6 +72,8 @@ SLICES = [
     value("--checkpoint", "DIR", "Record finished slices here; a rerun continues."),
 ]
 READING = [
+    value("--weight", "COLUMN", "The column or attribute that holds the weights."),
+    switch("--unweighted", "Ignore the edges' weights: each weighs 1."),
     value(
         "--format",
         "NAME",
@@ -92,5 +92,5 @@ JSON = switch("--json", "Print one JSON object.")
 QUIET = switch("-q --quiet", "No progress bar and no summary.")
 PLOT = [
     value("--plot", "FILE", "Draw the solution, as .png, .svg or .pdf."),
-    value("--coordinates", "FILE", "A vertex and its x and y on each line, for the plot."),
+    value("--coordinates", "FILE", "A table of vertices with columns x and y, for the plot."),
 ]
