@@ -1,0 +1,227 @@
+#include "feedback/bounds.hpp"
+
+#include <algorithm>
+
+namespace bagwise::feedback {
+
+DegreeBound::DegreeBound(const Piece& piece)
+    : uniform_(
+          std::ranges::all_of(piece.weights(), [](Weight w) { return w <= 1 || w == kKept; })) {}
+
+Weight DegreeBound::compute(Multigraph& graph) {
+  graph.spend(2 * graph.vertices().size());
+  std::int64_t need = 2;
+  int top = 0;
+  for (int v : graph.vertices()) {
+    need += graph.degree(v) - 2;
+    top = std::max(top, graph.degree(v));
+  }
+  need = top == 0 ? 0 : need / 2;
+  // Any price gives a valid bound. The best is that of the last vertex which the greedy choice
+  // needs.
+  price_ = 0, scale_ = 1;
+  std::int64_t missing = need;
+  if (uniform_) {
+    scratch_.assign(top + 1, 0);
+    for (int v : graph.vertices()) scratch_[graph.degree(v)] += !graph.kept(v);
+    for (int gain = top - 1; gain > 0 && missing > 0; --gain) {
+      price_ = 1, scale_ = gain;
+      missing -= std::int64_t{gain} * scratch_[gain + 1];
+    }
+  } else {
+    graph.spend(16 * graph.vertices().size());
+    scratch_.assign(graph.vertices().begin(), graph.vertices().end());
+    std::erase_if(scratch_, [&](int v) { return graph.kept(v); });
+    std::ranges::sort(scratch_, [&](int u, int v) {
+      return Wide{graph.weight(u)} * (graph.degree(v) - 1) <
+             Wide{graph.weight(v)} * (graph.degree(u) - 1);
+    });
+    for (std::size_t i = 0; i < scratch_.size() && missing > 0; ++i) {
+      price_ = graph.weight(scratch_[i]), scale_ = graph.degree(scratch_[i]) - 1;
+      missing -= graph.degree(scratch_[i]) - 1;
+    }
+  }
+  total_ = price_ * need;
+  for (int v : graph.vertices()) {
+    if (!graph.kept(v))
+      total_ += std::min<Wide>(0, scale_ * graph.weight(v) - price_ * (graph.degree(v) - 1));
+  }
+  return ceiling(total_, scale_);
+}
+
+bool DegreeBound::fix(Multigraph& graph, Weight cutoff) {
+  graph.spend(graph.vertices().size());
+  const Wide gap = scale_ * (cutoff - 1) - total_;
+  scratch_.clear();
+  for (int v : graph.vertices()) {
+    if (graph.kept(v)) continue;
+    const Wide reduced = scale_ * graph.weight(v) - price_ * (graph.degree(v) - 1);
+    if (reduced > gap) scratch_.push_back(~v);
+    if (-reduced > gap) scratch_.push_back(v);
+  }
+  for (int v : scratch_) v < 0 ? graph.keep(~v) : graph.take(v);
+  return !scratch_.empty();
+}
+
+Flower::Flower(int capacity)
+    : left_(capacity), source_(capacity), parent_(capacity), closed_(capacity) {}
+
+Weight Flower::compute(Multigraph& graph, int centre, Weight cutoff) {
+  constexpr int kRounds = 8;
+  for (int v : graph.vertices()) left_[v] = graph.weight(v);
+  Weight bound = 0;
+  for (const Arc& arc : graph.links(centre)) {
+    if (arc.count == 2) bound = plus(bound, std::exchange(left_[arc.to], 0));
+  }
+  left_[centre] = 0;
+  for (int i = 0; i < kRounds && bound < cutoff; ++i) {
+    const Weight gain = round(graph, centre);
+    if (gain == 0) break;
+    bound = plus(bound, gain);
+  }
+  return bound;
+}
+
+// Grows a region around each neighbour of the centre. Two regions that touch give a petal.
+Weight Flower::round(Multigraph& graph, int centre) {
+  graph.spend(graph.vertices().size());
+  for (int v : graph.vertices()) source_[v] = -1;
+  queue_.clear();
+  for (const Arc& arc : graph.links(centre)) {
+    if (left_[arc.to] == 0) continue;
+    source_[arc.to] = arc.to, parent_[arc.to] = -1, closed_[arc.to] = false;
+    queue_.push_back(arc.to);
+  }
+  // Neighbours with few ways to a partner choose first.
+  std::ranges::sort(queue_, {}, [&](int v) { return graph.degree(v); });
+  Weight gain = 0;
+  for (std::size_t next = 0; next < queue_.size(); ++next) {
+    const int v = queue_[next];
+    if (closed_[source_[v]]) continue;
+    graph.spend(4 + 2 * graph.links(v).size());
+    for (const Arc& arc : graph.links(v)) {
+      const int u = arc.to;
+      if (left_[u] == 0) continue;
+      if (source_[u] < 0) {
+        source_[u] = source_[v], parent_[u] = v;
+        queue_.push_back(u);
+      } else if (source_[u] != source_[v] && !closed_[source_[u]]) {
+        closed_[source_[u]] = closed_[source_[v]] = true;
+        gain = plus(gain, charge(u, v));
+        break;
+      }
+    }
+  }
+  return gain;
+}
+
+Weight Flower::charge(int u, int v) {
+  Weight least = kKept;
+  for (int end : {u, v}) {
+    for (int x = end; x >= 0; x = parent_[x]) least = std::min(least, left_[x]);
+  }
+  for (int end : {u, v}) {
+    for (int x = end; x >= 0; x = parent_[x]) left_[x] -= left_[x] == kKept ? 0 : least;
+  }
+  return least;
+}
+
+Packing::Packing(const Piece& piece) : degree_(piece), parent_(piece.size(), -1) {}
+
+Weight Packing::compute(Multigraph& graph, Weight cutoff) {
+  const auto start = graph.mark();
+  order_.assign(graph.vertices().begin(), graph.vertices().end());
+  graph.spend(8 * order_.size());
+  std::ranges::sort(order_, {}, [&](int v) { return graph.degree(v); });
+  Weight charged = 0, best = 0;
+  std::size_t due = order_.size();
+  // Cliques come first, as they gain more for each vertex than cycles do.
+  for (bool cycles : {false, true}) {
+    for (int v : order_) {
+      while (best < cutoff && graph.alive(v) && !graph.kept(v)) {
+        int deleted = find_clique(graph, v);
+        if (deleted < 1 && !cycles) break;
+        if (deleted < 1) find_cycle(graph, v), deleted = 1;
+        Weight least = kKept;
+        for (int u : members_) least = std::min(least, graph.weight(u));
+        for (int u : members_) {
+          if (!graph.kept(u)) graph.set_weight(u, graph.weight(u) - least);
+        }
+        charged = plus(charged, ceiling(Wide{least} * deleted, 1));
+        graph.reduce();
+        Weight bound = graph.cost() == kKept ? kKept : plus(charged, graph.cost() - start.cost);
+        if (graph.vertices().size() <= due) {
+          due = graph.vertices().size() * 7 / 8;
+          bound = plus(bound, degree_.compute(graph));
+        }
+        best = std::max(best, bound);
+      }
+    }
+  }
+  graph.undo(start);
+  return best;
+}
+
+// Grows a clique from v into `members_`, and returns how many of them every solution deletes.
+int Packing::find_clique(Multigraph& graph, int v) {
+  const bool doubled = graph.degree(v) > static_cast<int>(graph.links(v).size());
+  const int needed = doubled ? 2 : 1;
+  members_.assign(1, v);
+  candidates_.clear();
+  for (const Arc& arc : graph.links(v)) {
+    if (arc.count >= needed) candidates_.push_back(arc.to);
+  }
+  // A kept member is never charged, and leaves room for just one other.
+  const auto rank = [&](int u) { return graph.kept(u) ? 0 : graph.degree(u); };
+  std::ranges::sort(candidates_, {}, rank);
+  constexpr std::size_t kMostStarts = 8;
+  for (std::size_t first = 0; first < std::min(candidates_.size(), kMostStarts); ++first) {
+    graph.spend(4 * candidates_.size());
+    members_.resize(1);
+    for (std::size_t i = first; i < candidates_.size(); ++i) {
+      const auto joined = [&](int u) { return graph.count(u, candidates_[i]) >= needed; };
+      if (std::all_of(members_.begin() + 1, members_.end(), joined))
+        members_.push_back(candidates_[i]);
+    }
+    if (doubled || members_.size() > 2) break;
+  }
+  return static_cast<int>(members_.size()) - (doubled ? 1 : 2);
+}
+
+// The first cycle that a breadth-first search from v closes. It need not pass through v.
+void Packing::find_cycle(Multigraph& graph, int v) {
+  queue_.assign(1, v);
+  parent_[v] = v;
+  members_.clear();
+  for (std::size_t next = 0; members_.empty(); ++next) {
+    int a = queue_[next];
+    graph.spend(4 + 2 * graph.links(a).size());
+    for (const Arc& arc : graph.links(a)) {
+      int b = arc.to;
+      if (arc.count == 2) {
+        members_ = {a, b};
+        break;
+      }
+      if (parent_[b] < 0) {
+        parent_[b] = a;
+        queue_.push_back(b);
+      } else if (b != parent_[a]) {
+        // b is as deep as a, or one deeper, so climbing in turn meets at their ancestor.
+        for (; a != b; std::swap(a, b)) members_.push_back(std::exchange(b, parent_[b]));
+        members_.push_back(a);
+        break;
+      }
+    }
+  }
+  for (int u : queue_) parent_[u] = -1;
+}
+
+Weight lower_bound(const Piece& piece, Runtime& runtime) {
+  Multigraph graph(piece, runtime);
+  graph.reduce_everywhere();
+  const Weight by_degrees = DegreeBound(piece).compute(graph);
+  const Weight by_packing = Packing(piece).compute(graph, kKept);
+  return plus(graph.cost(), std::max(by_degrees, by_packing));
+}
+
+}  // namespace bagwise::feedback

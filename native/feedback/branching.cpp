@@ -1,0 +1,70 @@
+#include "feedback/branching.hpp"
+
+#include <algorithm>
+
+namespace bagwise::feedback {
+
+Branching::Branching(const Piece& piece, Runtime& runtime)
+    : graph_(piece, runtime), degree_(piece), flower_(piece.size()), packing_(piece) {
+  graph_.reduce_everywhere();
+}
+
+std::optional<Vertices> Branching::advance(Weight upper, double seconds) {
+  std::optional<Vertices> best;
+  for (const double end = graph_.seconds() + seconds; !done_ && graph_.seconds() < end; ++nodes_) {
+    if (!bounded(upper)) {
+      if (!graph_.vertices().empty()) {
+        forks_.push_back({graph_.mark(), choose()});
+        graph_.take(forks_.back().vertex);
+        continue;
+      }
+      best = graph_.taken();
+      upper = graph_.cost();
+    }
+    if ((done_ = forks_.empty())) break;
+    graph_.undo(forks_.back().mark);
+    graph_.keep(forks_.back().vertex);
+    forks_.pop_back();
+  }
+  return best;
+}
+
+// Reduces the graph, and says whether it is proved to hold nothing below `upper`.
+bool Branching::bounded(Weight upper) {
+  Weight cutoff;
+  do {
+    graph_.reduce();
+    cutoff = upper - graph_.cost();
+    if (degree_.compute(graph_) >= cutoff) return true;
+  } while (degree_.fix(graph_, cutoff));
+  if (graph_.vertices().empty()) return false;
+
+  int centre = -1;
+  for (int v : graph_.vertices()) {
+    if (graph_.kept(v) && (centre < 0 || graph_.degree(v) > graph_.degree(centre))) centre = v;
+  }
+  if (centre >= 0 && graph_.degree(centre) / 2 >= cutoff && flower_trial_.due() &&
+      flower_trial_.record(flower_.compute(graph_, centre, cutoff) >= cutoff)) {
+    return true;
+  }
+  return packing_trial_.due() && packing_trial_.record(packing_.compute(graph_, cutoff) >= cutoff);
+}
+
+// The vertex of the highest degree for its weight; among equals, the one most tied to kept ones.
+int Branching::choose() {
+  graph_.spend(2 * graph_.vertices().size());
+  int best = -1;
+  std::pair<double, int> best_score{-1, 0};
+  for (int v : graph_.vertices()) {
+    if (graph_.kept(v)) continue;
+    const double worth = graph_.degree(v);
+    if (worth < best_score.first) continue;
+    graph_.spend(graph_.links(v).size());
+    int ties = 0;
+    for (const Arc& arc : graph_.links(v)) ties += graph_.kept(arc.to) ? graph_.degree(arc.to) : 0;
+    if (std::pair(worth, ties) > best_score) best = v, best_score = {worth, ties};
+  }
+  return best;
+}
+
+}  // namespace bagwise::feedback
