@@ -44,6 +44,12 @@ void bind_heuristics(nb::module_& module) {
       .def(nb::init<const std::string&, int, Reals, Reals, Weights, const Pairs&>(), ReleaseGil())
       .def(nb::init<int, const Ints&, const Ints&, Weights, const Pairs&>(), ReleaseGil())
       .def_ro("n", &Cities::n)
+      .def("distances",
+           [](const Cities& self, const Pairs& pairs) {
+             Weights weights;
+             for (const auto& [u, v] : pairs) weights.push_back(self.distance(u, v));
+             return weights;
+           })
       .def("length", &Cities::length, ReleaseGil());
   nb::class_<Landscape>(module, "Landscape")
       .def(nb::init<const Cities&, Runtime&>(), KeepsFirst(), ReleaseGil())

@@ -37,7 +37,7 @@ bool Cut::valid(int n) const {
 
 void Cut::normalize(int n) {
   for (Set& set : sets) std::ranges::sort(set);
-  if (2 * std::ssize(sets[0]) > n) {
+  if (2 * std::ssize(sets[0]) + std::ranges::binary_search(sets[0], 0) > n) {
     Set others;
     for (int v = 0; v < n; ++v)
       if (!std::ranges::binary_search(sets[0], v)) others.push_back(v);

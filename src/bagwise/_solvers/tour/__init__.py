@@ -1,0 +1,166 @@
+"""The traveling salesman problem, on a graph or on the distances between all cities."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable
+from itertools import combinations, pairwise
+
+from bagwise._decomposition.schedule import MAX_WIDTH
+from bagwise._errors import LimitReached
+from bagwise._graph import Bags, Graph
+from bagwise._metric import Metric
+from bagwise._native import tour as native
+from bagwise._problems.pruning import Pruning
+from bagwise._run import Incumbent, Run
+from bagwise._shrink.tour.held_karp import held_karp
+from bagwise._shrink.tour.kernel import Kernel, city_order, force_edges, shrink, simplify
+from bagwise._solvers.tour.branching import Prover
+from bagwise._solvers.tour.merging import TourMerger
+from bagwise._solvers.tour.tables import lightest_tour, sketch
+
+_STRAIGHT_SECONDS = 0.2
+_FEW_CITIES = 8
+_MOST_EDGES = 4_000_000
+_IDLE_ROUNDS = 3
+
+
+def solve_tour(graph: Graph, fixed_edges: Collection[int], run: Run, best: Incumbent) -> None:
+    """Find the lightest cycle through all vertices and `fixed_edges`, as a list of edges."""
+    with run.phase("shrink"):
+        kernel = shrink(graph, fixed_edges, run) if run.preprocess else simplify(graph, fixed_edges)
+        schedule = sketch(kernel.graph, run) if kernel and run.preprocess else None
+    if kernel is None:
+        run.stats["method"] = "reductions"
+        return
+    if not run.preprocess:
+        if forced := force_edges(kernel, run):
+            _first_tour(*_as_cities(graph, forced, best), run)
+        edges = lightest_tour(kernel, None, run)
+    elif schedule is not None and schedule.seconds <= _STRAIGHT_SECONDS + 1e-4 * kernel.graph.m:
+        pruning = None if best.value is None else Pruning(best.value)
+        edges = lightest_tour(kernel, schedule, run, pruning)
+    else:
+        cities, fixed, relay = _as_cities(graph, kernel, best)
+        _solve_cities(cities, fixed, kernel.graph.given, run, relay)
+        edges = None
+    if edges is not None:
+        best.offer(graph.weight_of(edges), edges)
+    if best.value is not None:
+        best.raise_bound(best.value)
+
+
+def solve_metric_tour(
+    metric: Metric, fixed_pairs: Collection[tuple[int, int]], run: Run, best: Incumbent
+) -> None:
+    """Find the shortest tour through `fixed_pairs`, as the cities in order."""
+    n = metric.n
+    fixed = {(min(pair), max(pair)) for pair in fixed_pairs}
+    if not _fits_a_tour(n, fixed):
+        run.stats["method"] = "reductions"
+        return
+    run.native.require(8 * len(metric.triangle) + 50 * n)
+    cities = native.Cities(metric.kind, n, metric.xs, metric.ys, metric.triangle, sorted(fixed))
+    if run.preprocess and n > _FEW_CITIES:
+        _solve_cities(cities, fixed, None, run, best)
+    elif n <= MAX_WIDTH + 1:
+        pairs = list(combinations(range(n), 2))
+        graph = Graph(n, [u for u, _ in pairs], [v for _, v in pairs], cities.distances(pairs))
+        relay = _Relay(best, lambda edges: city_order(graph, edges))
+        solve_tour(graph, [e for e, pair in enumerate(pairs) if pair in fixed], run, relay)
+    else:
+        _first_tour(cities, fixed, best, run)
+        run.record_max("width", n - 1)
+        raise LimitReached("width")
+    if best.value is not None:
+        best.raise_bound(best.value)
+
+
+def _solve_cities(
+    cities: native.Cities,
+    fixed: Collection[tuple[int, int]],
+    given: Bags | None,
+    run: Run,
+    best: Incumbent,
+) -> None:
+    """Solve an instance that is too wide as it stands. The items of `best` are cities."""
+    run.stats["method"] = "bounds"
+    landscape, merger = _first_tour(cities, fixed, best, run)
+    if best.proved:
+        return
+    with run.phase("bound"):
+        tree = held_karp(cities, landscape, best.items, run, best)
+    network = None
+    while network is None:
+        if not best.proved:
+            merger.round()
+        if best.proved:
+            return
+        with run.phase("bound"), run.attempt():
+            network = tree.survivors(best.value, _MOST_EDGES, run.native)
+        if network is None and merger.idle_rounds >= _IDLE_ROUNDS:
+            raise LimitReached("width")
+    with run.phase("bound"):
+        Prover(cities, landscape, network, given, merger, run, best).prove()
+
+
+def _first_tour(
+    cities: native.Cities, fixed: Collection[tuple[int, int]], best: Incumbent, run: Run
+) -> tuple[native.Landscape, TourMerger]:
+    with run.phase("search"):
+        landscape = native.Landscape(cities, run.native)
+    if run.preprocess:
+        best.raise_bound(landscape.neighbour_bound())
+    merger = TourMerger(cities, landscape, fixed, run, best)
+    merger.polish(20 + cities.n // 4)
+    return landscape, merger
+
+
+def _fits_a_tour(n: int, pairs: Collection[tuple[int, int]]) -> bool:
+    """Whether some tour of the complete graph has all the pairs: they are paths, or a tour."""
+    degrees = Counter(city for pair in pairs for city in pair)
+    if n < 3 or max(degrees.values(), default=0) > 2:
+        return False
+    parts = len(set(Graph.from_edges(n, [(u, v, 0) for u, v in pairs]).components()))
+    return parts == max(n - len(pairs), 1)
+
+
+def _as_cities(
+    graph: Graph, kernel: Kernel, best: Incumbent
+) -> tuple[native.Cities, set[tuple[int, int]], Incumbent]:
+    """The kernel's cities and fixed pairs, and an incumbent for orders of those cities."""
+    small = kernel.graph
+    pairs = [(u, v) if u < v else (v, u) for u, v in zip(small.tails, small.heads, strict=True)]
+    edge_of = {pair: edge for edge, pair in enumerate(pairs)}
+
+    def lift(order: list[int]) -> list[int]:
+        return kernel.lift(edge_of[min(step), max(step)] for step in pairwise([*order, order[0]]))
+
+    fixed = [pairs[edge] for edge in kernel.fixed]
+    cities = native.Cities(small.n, small.tails, small.heads, small.weights, fixed)
+    relay = _Relay(best, lift)
+    if best.value is not None:
+        number = {vertex: city for city, vertex in enumerate(kernel.vertices)}
+        order = [number[v] for v in city_order(graph, best.items) if v in number]
+        length = cities.length(order)
+        assert length is not None
+        relay.offer(length, order)
+    return cities, set(fixed), relay
+
+
+class _Relay(Incumbent):
+    """Passes its bounds on to another incumbent, and its solutions in that one's terms."""
+
+    def __init__(self, outer: Incumbent, translate: Callable[[list[int]], list[int]]) -> None:
+        super().__init__()
+        self._outer, self._translate = outer, translate
+
+    def offer(self, value: int, items: Iterable[int]) -> bool:
+        better = super().offer(value, items)
+        if better:
+            self._outer.offer(value, self._translate(self.items))
+        return better
+
+    def raise_bound(self, bound: int) -> None:
+        super().raise_bound(bound)
+        self._outer.raise_bound(bound if self.value is None else min(bound, self.value))

@@ -1,0 +1,96 @@
+"""Good tours: rounds of local searches, whose results the tables merge."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from itertools import pairwise
+
+from bagwise._graph import Graph
+from bagwise._native import tour as native
+from bagwise._run import Incumbent, Run
+from bagwise._solvers.tour.tables import Remainder
+
+_KICKS_PER_REPORT = 2000
+_KICK_SECONDS = 1e-4
+_NO_FLOOR = -(2**63)
+
+
+class TourMerger:
+    """Offers tours to `best`, as cities in order. `fixed` has pairs with the lower city first."""
+
+    def __init__(
+        self,
+        cities: native.Cities,
+        landscape: native.Landscape,
+        fixed: Collection[tuple[int, int]],
+        run: Run,
+        best: Incumbent,
+    ) -> None:
+        self._cities, self._landscape, self._fixed = cities, landscape, fixed
+        self._run, self._best = run, best
+        self._seed = 0
+        self._rounds = 0
+        self.idle_rounds = 0
+        """The rounds since the last that found a better tour."""
+        self.effort = 0.0
+        """The seconds spent so far, as estimated without a clock."""
+
+    def polish(self, kicks: int) -> None:
+        """Search on from the best tour, or from a greedy one."""
+        with self._run.phase("search"):
+            self._search([self._best.items], kicks)
+
+    def round(self) -> None:
+        """Search from the best tour and from fresh ones, for longer each time, and merge."""
+        n, best = self._cities.n, self._best
+        before = best.value
+        self._rounds += 1
+        kicks = max(n, 50) * self._rounds // 2
+        with self._run.phase("search"):
+            tours = self._search([best.items], kicks)
+            if not best.proved:
+                tours += self._search([[]] * 4, kicks)
+            if not best.proved:
+                self.merge(tours, kicks * _KICK_SECONDS * 3)
+        self.idle_rounds = self.idle_rounds + 1 if best.value == before else 0
+
+    def merge(self, tours: Sequence[Sequence[int]], seconds: float) -> None:
+        """Find the best tour in the union of as many of the first tours as is affordable."""
+        for count in range(len(tours), 1, -1):
+            steps = (pair for order in tours[:count] for pair in pairwise([*order, order[0]]))
+            pairs = list(dict.fromkeys((u, v) if u < v else (v, u) for u, v in steps))
+            tails, heads = [u for u, _ in pairs], [v for _, v in pairs]
+            graph = Graph(self._cities.n, tails, heads, self._cities.distances(pairs))
+            fixed = [edge for edge, pair in enumerate(pairs) if pair in self._fixed]
+            union = Remainder.of(graph, fixed, self._run)
+            if union is not None and union.seconds <= seconds:
+                with self._run.attempt():
+                    union.solve(union.sketch, self._best)
+                return
+
+    def _search(self, starts: Sequence[Sequence[int]], kicks: int) -> list[list[int]]:
+        """The tours that searches from `starts` reach, the shortest first."""
+        run, best = self._run, self._best
+        searches = []
+        for start in starts:
+            self._seed += 1
+            searches.append(native.Search(self._landscape, start, self._seed, run.native))
+        self.effort += kicks * len(starts) * _KICK_SECONDS
+        while True:
+            batch = min(kicks, _KICKS_PER_REPORT)
+            kicks -= batch
+            floor = _NO_FLOOR if best.bound is None else best.bound
+            try:
+                native.improve(searches, batch, floor, run.native)
+            finally:
+                # A search that a limit has cut short still holds an order of all cities.
+                orders = [search.order() for search in searches]
+                lengths = map(self._cities.length, orders)
+                found = sorted(
+                    (a, b) for a, b in zip(lengths, orders, strict=True) if a is not None
+                )
+                if found:
+                    best.offer(*found[0])
+            if not kicks or best.proved:
+                return [order for _, order in found]
+            run.check()

@@ -1,0 +1,74 @@
+"""Handing what is left of an instance to the matching tables."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from bagwise import _decomposition
+from bagwise._decomposition.schedule import Schedule
+from bagwise._graph import Graph
+from bagwise._problems import tour
+from bagwise._problems.pruning import Pruning
+from bagwise._run import Incumbent, Run
+from bagwise._shrink.tour.kernel import Kernel, city_order, shrink
+
+_DENSE_DEGREE = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Remainder:
+    """A graph on all cities, with its kernel. `slack` and `gap` are as in `Pruning`."""
+
+    graph: Graph
+    kernel: Kernel
+    run: Run
+    slack: Sequence[int] | None = None
+    gap: int = 0
+
+    @classmethod
+    def of(
+        cls,
+        graph: Graph,
+        fixed: Sequence[int],
+        run: Run,
+        slack: Sequence[int] | None = None,
+        gap: int = 0,
+    ) -> Remainder | None:
+        """None if the reductions show that the graph has no tour."""
+        kernel = shrink(graph, fixed, run)
+        return kernel and cls(graph, kernel, run, slack, gap)
+
+    @cached_property
+    def sketch(self) -> Schedule | None:
+        return sketch(self.kernel.graph, self.run)
+
+    @property
+    def seconds(self) -> float:
+        return self.sketch.seconds if self.sketch else float("inf")
+
+    def solve(self, schedule: Schedule | None, best: Incumbent) -> None:
+        """Offer the best tour as cities, if it is better. Without a schedule, search for one."""
+        slack = self.slack and [self.slack[e] for e in self.kernel.origins]
+        pruning = None if best.value is None else Pruning(best.value, slack, self.gap)
+        edges = lightest_tour(self.kernel, schedule, self.run, pruning)
+        if edges is not None:
+            best.offer(self.graph.weight_of(edges), city_order(self.graph, edges))
+
+
+def sketch(graph: Graph, run: Run) -> Schedule | None:
+    """A quick schedule, unless the number of edges alone shows that the graph is wide."""
+    if 2 * graph.m > _DENSE_DEGREE * graph.n:
+        return None
+    return _decomposition.sketch(graph, tour.costs(), run)
+
+
+def lightest_tour(
+    kernel: Kernel, schedule: Schedule | None, run: Run, pruning: Pruning | None = None
+) -> list[int] | None:
+    """The edges of the kernel's input that make its best tour."""
+    schedule = schedule or _decomposition.plan(kernel.graph, tour.costs(), run)
+    run.record_max("width", schedule.width)
+    edges = tour.solve(kernel.graph, schedule, run, fixed=kernel.fixed, pruning=pruning)
+    return None if edges is None else kernel.lift(edges)
