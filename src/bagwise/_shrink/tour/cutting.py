@@ -80,9 +80,9 @@ class CuttingPlanes:
                 if dropped := relaxation.drop_rows():
                     self._program.delete_rows(dropped)
                 stalled = self._stalled(history, patience)
-                lower, *entries = relaxation.separate(0 if stalled else trials)
+                lower, starts, columns, entries = relaxation.separate(0 if stalled else trials)
                 if lower:
-                    self._program.add_rows(*entries, lower)
+                    self._program.add_rows(starts, columns, entries, lower)
                 elif not grown:
                     return pricing.bound
             elif not grown:

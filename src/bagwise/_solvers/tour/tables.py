@@ -38,7 +38,7 @@ class Remainder:
     ) -> Remainder | None:
         """None if the reductions show that the graph has no tour."""
         kernel = shrink(graph, fixed, run)
-        return kernel and cls(graph, kernel, run, slack, gap)
+        return None if kernel is None else cls(graph, kernel, run, slack, gap)
 
     @cached_property
     def sketch(self) -> Schedule | None:
