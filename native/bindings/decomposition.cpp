@@ -1,6 +1,8 @@
 #include <nanobind/stl/array.h>
 
 #include "bindings/bindings.hpp"
+#include "decomposition/anneal.hpp"
+#include "decomposition/beam.hpp"
 #include "decomposition/steps.hpp"
 #include "decomposition/sweep.hpp"
 
@@ -21,7 +23,7 @@ void bind(nb::module_& module) {
                          growth_of(special_growth), {prices[0], prices[1], prices[2]});
       });
   nb::class_<Order>(module, "Order")
-      .def_ro("vertices", &Order::vertices)
+      .def_ro("effort", &Order::effort)
       .def_ro("width", &Order::width);
   nb::class_<Tree>(module, "Tree")
       .def_ro("seconds", &Tree::seconds)
@@ -29,6 +31,10 @@ void bind(nb::module_& module) {
       .def_ro("width", &Tree::width);
 
   module.def("eliminate", eliminate, ReleaseGil());
+  module.def("beam_search", beam_search, ReleaseGil());
+  module.def("reroot", reroot, ReleaseGil());
+  module.def("anneal", anneal, ReleaseGil());
+  module.def("order_of", order_of, ReleaseGil());
   module.def("sweep", sweep, ReleaseGil());
   module.def(
       "bags_of",

@@ -52,7 +52,7 @@ class Elimination {
         cap_(cap),
         vertices_(model.n()),
         pairs_(model.m(), runtime),
-        ticker_(runtime) {
+        meter_(runtime) {
     Random random(seed);
     for (int v = 0; v < model.n(); ++v) {
       vertices_[v].tie = seed ? random.below(1 << 30) : v;
@@ -60,8 +60,8 @@ class Elimination {
     }
   }
 
-  Order run(double work) {
-    for (int v = 0; v < model_.n() && work_ <= work; ++v) {
+  Order run(double effort) {
+    for (int v = 0; v < model_.n() && meter_.effort() <= effort; ++v) {
       touch(v);
       for (const Arc& arc : model_.arcs(v)) {
         if (v < arc.head) connect(v, arc.head);
@@ -70,7 +70,7 @@ class Elimination {
     Order order{{}, -1};
     std::int64_t left = model_.n();
     // A graph of width `cap` has at most `cap` edges per vertex.
-    while (work_ <= work && edges_ <= cap_ * left) {
+    while (meter_.effort() <= effort && edges_ <= cap_ * left) {
       const int v = pop();
       if (v < 0) break;
       order.vertices.push_back(v);
@@ -82,6 +82,7 @@ class Elimination {
     for (int v = 0; v < model_.n(); ++v) {
       if (!vertices_[v].gone) order.vertices.push_back(v);
     }
+    order.effort = meter_.effort();
     return order;
   }
 
@@ -122,20 +123,16 @@ class Elimination {
     while (!queue_.empty()) {
       const Entry entry = queue_.top();
       queue_.pop();
-      spend(1);
+      meter_.tick(12);
       if (vertices_[entry.vertex].queued == entry.score) return entry.vertex;
     }
     return -1;
   }
 
-  void spend(std::size_t work) {
-    work_ += static_cast<double>(work);
-    ticker_.tick(work);
-  }
-
   void connect(int u, int v) {
-    spend(1);
+    meter_.tick(2);
     if (!pairs_.insert(u, v)) return;
+    meter_.tick(5);
     if (by_fill_) count_triangles(u, v);
     for (auto [from, to] : {std::pair{u, v}, std::pair{v, u}}) {
       vertices_[from].neighbours.push_back(to);
@@ -146,7 +143,7 @@ class Elimination {
 
   void count_triangles(int u, int v) {
     if (vertices_[u].degree > vertices_[v].degree) std::swap(u, v);
-    spend(vertices_[u].neighbours.size());
+    meter_.tick(vertices_[u].neighbours.size());
     for (int w : vertices_[u].neighbours) {
       if (vertices_[w].gone || !pairs_.contains(v, w)) continue;
       for (int corner : {u, v, w}) ++vertices_[corner].triangles;
@@ -180,19 +177,19 @@ class Elimination {
   const Model& model_;
   bool by_fill_;
   std::int64_t cap_, edges_ = 0;
-  double work_ = 0;
+
   std::vector<Vertex> vertices_;
   std::vector<int> touched_;
   std::priority_queue<Entry> queue_;
   PairSet pairs_;
-  Ticker ticker_;
+  Meter meter_;
 };
 
 }  // namespace
 
-Order eliminate(const Model& model, bool by_fill, int cap, double work, std::uint64_t seed,
+Order eliminate(const Model& model, bool by_fill, int cap, double effort, std::uint64_t seed,
                 Runtime& runtime) {
-  return Elimination(model, by_fill, cap, seed, runtime).run(work);
+  return Elimination(model, by_fill, cap, seed, runtime).run(effort);
 }
 
 Bags bags_of(const Model& model, const Order& order, bool path, Runtime& runtime) {

@@ -3,7 +3,7 @@
 
 #include <utility>
 
-#include "core/runtime.hpp"
+#include "decomposition/meter.hpp"
 #include "decomposition/model.hpp"
 
 namespace bagwise::decomposition {
@@ -12,6 +12,7 @@ namespace bagwise::decomposition {
 struct Order {
   std::vector<int> vertices;
   int width;
+  double effort = 0;  // the nominal seconds that it took to find
 };
 
 struct Bags {
@@ -20,9 +21,9 @@ struct Bags {
 };
 
 // Eliminates by least degree or least fill. Seed 0 breaks ties by number, and others at random.
-// Once every degree exceeds `cap`, or about `work` pairs of vertices have been looked at, the
+// Once every degree exceeds `cap`, or `effort` nominal seconds are spent, the
 // vertices that are left form one bag.
-Order eliminate(const Model& model, bool by_fill, int cap, double work, std::uint64_t seed,
+Order eliminate(const Model& model, bool by_fill, int cap, double effort, std::uint64_t seed,
                 Runtime& runtime);
 
 // The decomposition of an order, without bags that lie within a neighbour.

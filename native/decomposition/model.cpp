@@ -15,8 +15,17 @@ Model::Model(int n, std::vector<int> tails, std::vector<int> heads, const Growth
   for (int v : special) vertices_.at(v).kind = 1;
   for (int kind : {0, 1}) {
     const Growth& g = kind ? special_growth : growth;
-    factors_[kind] = {g.rows, g.first_rows, g.last_rows, g.tight_rows};
-    pair_scales_[kind] = {g.pairs / (g.rows * g.rows), g.closing_pairs / (g.rows * g.rows)};
+    auto& [rows, pairs] = factors_[kind];
+    rows = {1, g.rows, g.first_rows, g.last_rows, g.tight_rows};
+    for (int closing : {0, 1}) {
+      // The share of the pairs of states that fit is taken to be the same at every stage.
+      const double fitting = (closing ? g.closing_pairs : g.pairs) / (g.rows * g.rows);
+      for (int a = 0; a < 5; ++a) {
+        for (int b = 0; b < 5; ++b) {
+          pairs[closing][a][b] = std::max(1.0, rows[a] * rows[b] * (a && b ? fitting : 1));
+        }
+      }
+    }
   }
   for (int e = 0; e < m(); ++e) {
     const int proper = tails_[e] != heads_[e];

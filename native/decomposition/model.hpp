@@ -88,44 +88,37 @@ class Model {
   // The factor of v on the rows of a table that holds `in` of its edges.
   double factor(int v, int in) const {
     const Vertex& vertex = vertices_[v];
-    return factors_[vertex.kind][(in <= 1) + 2 * (in + 1 >= vertex.degree)];
+    return factors_[vertex.kind].rows[vertex.stage(in)];
   }
 
   // Writes the vertices that outlive the merge to `out`, which has room for both inputs. If one
   // input is a single edge, the merge is an EDGE step and no join.
   Merge merge(Ends a, Ends b, bool with_edge, End* out) const {
-    double single = 1, shared_rows = 1, shared_pairs = 1;
+    double rows = 1, pairs = 1;
     int bag = 0, size = 0;
-    const auto keep = [&](int v, int in) {
+    const auto keep = [&](int v, int left, int right) {
+      const Vertex vertex = vertices_[v];
+      const Factors& factors = factors_[vertex.kind];
+      const int in = left + right;
       ++bag;
       out[size] = {v, in};
-      size += in < degree(v);
-      return factor(v, in);
+      size += in < vertex.degree;
+      rows *= factors.rows[vertex.stage(in)];
+      if (with_edge) return;
+      pairs *= factors.pairs[in == vertex.degree][vertex.stage(left)][vertex.stage(right)];
     };
+    // Which input is next is unpredictable, so this loop does without branches.
     auto i = a.begin(), j = b.begin();
     while (i != a.end() && j != b.end()) {
-      if (i->vertex != j->vertex) {
-        const End end = i->vertex < j->vertex ? *i++ : *j++;
-        single *= keep(end.vertex, end.in);
-        continue;
-      }
-      shared_rows *= keep(i->vertex, i->in + j->in);
-      if (!with_edge) shared_pairs *= pair_factor(i->vertex, i->in, j->in);
-      ++i, ++j;
+      const int from_a = i->vertex <= j->vertex, from_b = j->vertex <= i->vertex;
+      keep(std::min(i->vertex, j->vertex), i->in & -from_a, j->in & -from_b);
+      i += from_a, j += from_b;
     }
-    for (; i != a.end(); ++i) single *= keep(i->vertex, i->in);
-    for (; j != b.end(); ++j) single *= keep(j->vertex, j->in);
-    const double rows = single * shared_rows;
+    for (; i != a.end(); ++i) keep(i->vertex, i->in, 0);
+    for (; j != b.end(); ++j) keep(j->vertex, 0, j->in);
     const double passes = 1 + kForgetPasses * (bag - size);
-    const double joining = with_edge ? 0 : prices_.pair * single * shared_pairs + 2 * prices_.step;
+    const double joining = with_edge ? 0 : prices_.pair * pairs + 2 * prices_.step;
     return {prices_.row * rows * passes + joining, rows, bag, size};
-  }
-
-  // The factor of v on the pairs of a join, whose sides hold `left` and `right` of its edges.
-  double pair_factor(int v, int left, int right) const {
-    const Vertex& vertex = vertices_[v];
-    const double scale = pair_scales_[vertex.kind][left + right == vertex.degree];
-    return std::max(1.0, scale * factor(v, left) * factor(v, right));
   }
 
  private:
@@ -134,14 +127,19 @@ class Model {
 
   struct Vertex {
     int degree = 0, kind = 0;
+    // 0 if absent, else 1 + (one edge is in) + 2 (at most one is to come).
+    int stage(int in) const { return (1 + (in == 1) + 2 * (in + 1 >= degree)) & -(in > 0); }
+  };
+  struct Factors {
+    std::array<double, 5> rows;
+    double pairs[2][5][5];  // by whether the join completes the vertex, and its stage on each side
   };
 
   std::vector<int> tails_, heads_;
   std::vector<Vertex> vertices_;
   std::vector<std::size_t> first_arc_;
   std::vector<Arc> arcs_;
-  std::array<std::array<double, 4>, 2> factors_;
-  std::array<std::array<double, 2>, 2> pair_scales_;
+  std::array<Factors, 2> factors_;
   Prices prices_;
 };
 

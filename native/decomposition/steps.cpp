@@ -122,6 +122,15 @@ Steps steps_of(const Model& model, const Tree& tree, Runtime& runtime) {
   return writer.finish();
 }
 
+Order order_of(const Model& model, const Tree& tree, Runtime& runtime) {
+  const Steps steps = steps_of(model, tree, runtime);
+  Order order{{}, steps.width};
+  for (std::size_t i = 0; i < steps.kinds.size(); ++i) {
+    if (steps.kinds[i] == kForget) order.vertices.push_back(steps.items[i]);
+  }
+  return order;
+}
+
 std::vector<double> step_rows(const Model& model, const Steps& steps) {
   std::vector<double> result;
   std::vector<Table> stack;

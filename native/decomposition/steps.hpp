@@ -15,6 +15,9 @@ struct Steps {
 
 Steps steps_of(const Model& model, const Tree& tree, Runtime& runtime);
 
+// The order in which `tree` forgets the vertices. Its width is no less than that of its bags.
+Order order_of(const Model& model, const Tree& tree, Runtime& runtime);
+
 // The estimated rows of the top table after each step.
 std::vector<double> step_rows(const Model& model, const Steps& steps);
 

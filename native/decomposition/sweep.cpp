@@ -11,9 +11,9 @@ namespace {
 
 class Sweeper {
  public:
-  Sweeper(const Model& model, int landmarks, std::uint64_t seed, Runtime& runtime)
+  Sweeper(const Model& model, int landmarks, int rival, std::uint64_t seed, Runtime& runtime)
       : model_(model),
-        ticker_(runtime),
+        rival_(rival), meter_(runtime),
         random_(seed),
         frontier_(model),
         distances_(landmarks + 1, std::vector<int>(model.n(), -1)),
@@ -41,6 +41,7 @@ class Sweeper {
       result.vertices.insert(result.vertices.end(), best_.vertices.begin(), best_.vertices.end());
       result.width = std::max(result.width, best_.width);
     }
+    result.effort = meter_.effort();
     return result;
   }
 
@@ -56,7 +57,7 @@ class Sweeper {
       reached.push_back(from);
       for (std::size_t i = reached.size() - 1; i < reached.size(); ++i) {
         const int v = reached[i];
-        ticker_.tick(model_.degree(v));
+        meter_.tick(model_.degree(v));
         for (const Arc& arc : model_.arcs(v)) {
           if (distance[arc.head] >= 0) continue;
           if (is_hub(v) || is_hub(arc.head)) {
@@ -90,7 +91,8 @@ class Sweeper {
     const std::size_t count = std::min(distances_.size(), component_.size() / 4 + 2);
     measure(component_[random_.below(component_.size())], distances_[0]);
     for (std::size_t i = 1; i < count; ++i) {
-      measure(farthest(i > 1, i), distances_[i]);
+      if (i > 1 && best_.width / 2 > rival_ + 2) return;
+measure(farthest(i > 1, i), distances_[i]);
       const std::vector<int>& a = distances_[i];
       // A front that grows around one landmark, and one that moves from it towards another.
       for (int v : component_) key_[v] = {a[v], distances_[i - 1][v]};
@@ -121,7 +123,7 @@ class Sweeper {
   }
 
   void forget(int v) {
-    ticker_.tick(1 + model_.degree(v));
+    meter_.tick(8 + 2 * model_.degree(v));
     frontier_.forget(v);
     order_.push_back(v);
   }
@@ -159,7 +161,8 @@ class Sweeper {
   }
 
   const Model& model_;
-  Ticker ticker_;
+  int rival_;
+Meter meter_;
   Random random_;
   Frontier frontier_;
   int hub_degree_;
@@ -174,8 +177,8 @@ class Sweeper {
 
 }  // namespace
 
-Order sweep(const Model& model, int landmarks, std::uint64_t seed, Runtime& runtime) {
-  return Sweeper(model, std::max(landmarks, 1), seed, runtime).run();
+Order sweep(const Model& model, int landmarks, int rival, std::uint64_t seed, Runtime& runtime) {
+  return Sweeper(model, std::max(landmarks, 1), rival, seed, runtime).run();
 }
 
 }  // namespace bagwise::decomposition

@@ -6,7 +6,7 @@
 namespace bagwise::decomposition {
 
 // The most promising of several sweeps across each component. Their directions come from the
-// distances to `landmarks` vertices that lie far apart.
-Order sweep(const Model& model, int landmarks, std::uint64_t seed, Runtime& runtime);
+// distances to `landmarks` vertices that lie far apart. It gives up early where the first sweeps are much wider than `rival`.
+Order sweep(const Model& model, int landmarks, int rival, std::uint64_t seed, Runtime& runtime);
 
 }  // namespace bagwise::decomposition

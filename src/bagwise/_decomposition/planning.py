@@ -3,13 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 
 from bagwise._decomposition.costs import CostModel
-from bagwise._decomposition.schedule import MAX_WIDTH, Schedule
+from bagwise._decomposition.schedule import Schedule
+from bagwise._decomposition.search import Search
 from bagwise._errors import LimitReached
 from bagwise._graph import Bags, Graph
 from bagwise._native import decomposition as native
 from bagwise._run import Run
+
+_SHARE = 0.2
+"""Of the estimated solving time, for the search."""
+_LONGEST_SEARCH = 60.0
+_PATIENCE = 3600.0
+"""The seconds that a caller who sets no time limit is taken to have."""
 
 
 def plan(graph: Graph, costs: CostModel, run: Run, *, candidates: Sequence[Bags] = ()) -> Schedule:
@@ -18,26 +26,41 @@ def plan(graph: Graph, costs: CostModel, run: Run, *, candidates: Sequence[Bags]
         if graph.given is not None and not run.preprocess:
             run.record_max("width", graph.given.width)
             return schedule_of(graph, graph.given, costs, run)
-        schedule = _greedy(graph, costs, run, candidates)
-        run.record_max("width", MAX_WIDTH + 1 if schedule is None else schedule.width)
-        if schedule is None:
+        search = Search(graph, costs, run)
+        search.start(persist=True)
+        given = [] if graph.given is None else [graph.given]
+        search.consider([*candidates, *given])
+        search.improve(partial(_allowance, graph, run))
+        if search.best is None:
+            run.record_max("width", search.width)
             raise LimitReached("width")
+        schedule = _written(search.model, search.best, costs, run)
+        run.record_max("width", schedule.width)
         return schedule
 
 
 def sketch(graph: Graph, costs: CostModel, run: Run) -> Schedule | None:
-    """A schedule from greedy orders alone, or None if they are too wide."""
-    return _greedy(graph, costs, run, ())
+    """A schedule from greedy orders and a brief polish, or None if they are too wide.
+
+    On a hard graph, `plan` often finds one that is ten times cheaper.
+    """
+    search = Search(graph, costs, run)
+    search.start(persist=False)
+    if search.best is None:
+        return None
+    if search.seconds < _PATIENCE**2:
+        search.polish(min(search.spent / 2, _SHARE * search.seconds, 0.05))
+    return _written(search.model, search.best, costs, run)
 
 
 def schedule_of(graph: Graph, bags: Bags, costs: CostModel, run: Run) -> Schedule:
-    """A schedule that follows `bags`, which must be valid."""
+    """A schedule that follows `bags`, which must be valid, from the cheapest root."""
     model = costs.on(graph)
     tree = native.tree_of_bags(model, bags.bags, bags.links, run.native)
     if tree is None:
         run.record_max("width", bags.width)
         raise LimitReached("width")
-    return _written(model, tree, costs, run)
+    return _written(model, native.reroot(model, tree, run.native), costs, run)
 
 
 def step_rows(graph: Graph, schedule: Schedule, costs: CostModel) -> list[float]:
@@ -45,16 +68,20 @@ def step_rows(graph: Graph, schedule: Schedule, costs: CostModel) -> list[float]
     return native.step_rows(costs.on(graph), schedule.kinds, schedule.items)
 
 
-def _greedy(graph: Graph, costs: CostModel, run: Run, bags: Sequence[Bags]) -> Schedule | None:
-    model, runtime = costs.on(graph), run.native
-    order = native.eliminate(model, True, MAX_WIDTH, 1e8, 0, runtime)
-    trees = [
-        native.tree_of_order(model, order, False, runtime),
-        native.tree_of_order(model, native.sweep(model, 4, 0, runtime), True, runtime),
-        *(native.tree_of_bags(model, b.bags, b.links, runtime) for b in (*bags, graph.given) if b),
-    ]
-    tree = min(filter(None, trees), key=lambda tree: tree.seconds, default=None)
-    return None if tree is None else _written(model, tree, costs, run)
+def _allowance(graph: Graph, run: Run, seconds: float) -> float:
+    """The effort that a search deserves while its best estimate is `seconds`."""
+    patience = _PATIENCE
+    if not run.repeatable:
+        # The search has one thread, and the tables have them all.
+        seconds /= max(1, run.threads / 2)
+        patience = min(patience, run.remaining())
+    if seconds > 1e7 * patience:
+        return 0.3
+    if seconds > 1e3 * patience:
+        return 2.0
+    # The gains dwindle as each edge gets more effort.
+    effort_per_edge = seconds / max(graph.m, 2000)
+    return min(_SHARE * seconds / max(1.0, 4000 * effort_per_edge) ** 0.15, _LONGEST_SEARCH)
 
 
 def _written(model: native.Model, tree: native.Tree, costs: CostModel, run: Run) -> Schedule:
