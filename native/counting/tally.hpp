@@ -68,6 +68,9 @@ class Tally {
     const std::size_t filled = sums_.size();
     sums_.resize(rows_ * stride_);
     std::fill(sums_.begin() + filled, sums_.end(), 0);
+    if (is_large()) {
+      for (std::size_t i = 0; i < count; ++i) prefetch(&sums_[row_[i] * stride_]);
+    }
   }
 
   // Adds the counts of `block` from row `first` on, with their sizes raised by `shift`.
@@ -176,7 +179,9 @@ class Tally {
 
  private:
   static constexpr Index kEmpty = ~Index{0};
-  static constexpr std::size_t kCachedSlots = 1 << 16;
+
+  // Whether the group has outgrown the cache.
+  bool is_large() const { return rows_ > 1 << 14; }
 
   template <class Words>
   static Word hash(const Word* key, Words words) {
@@ -191,9 +196,13 @@ class Tally {
     Word* const stored = keys_.begin();
     const std::size_t mask = slots_.size() - 1, count = located_;
     const int shift = std::countl_zero(mask);
-    if (mask >= kCachedSlots) {
+    if (is_large()) {
+      const auto home = [&](std::size_t i) {
+        return slots + (hash(keys + i * words, words) >> shift);
+      };
+      for (std::size_t i = 0; i < count; ++i) prefetch(home(i));
       for (std::size_t i = 0; i < count; ++i) {
-        prefetch(slots + (hash(keys + i * words, words) >> shift));
+        prefetch(stored + std::size_t(std::min(*home(i), rows_)) * words);
       }
     }
     Index rows = rows_;
@@ -224,12 +233,16 @@ class Tally {
 
   void rehash(std::size_t rows) {
     // A sparse table has few collisions, and each of those is a mispredicted branch.
-    const std::size_t size = std::bit_ceil(std::size_t{as_index(rows)} * (rows < 2048 ? 8 : 2));
+    const std::size_t size = std::bit_ceil(std::size_t{as_index(rows)} * (rows < 2048 ? 8 : 3));
     slots_.assign(size, kEmpty);
     const int shift = std::countl_zero(size - 1);
+    const auto home = [&](std::size_t row) {
+      return hash(&keys_[row * key_words_], key_words_) >> shift;
+    };
     for (Index row = 0; row < rows_; ++row) {
       ticker_.tick();
-      std::size_t at = hash(&keys_[std::size_t(row) * key_words_], key_words_) >> shift;
+      if (row + 16 < rows_) prefetch(&slots_[home(row + 16)]);
+      std::size_t at = home(row);
       while (slots_[at] != kEmpty) at = (at + 1) & (size - 1);
       slots_[at] = row;
     }

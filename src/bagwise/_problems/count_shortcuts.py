@@ -34,25 +34,29 @@ def implied_edges(graph: Graph, fixed: Mapping[int, bool]) -> dict[int, bool] | 
 def cannot_be_hamiltonian(graph: Graph) -> bool:
     """Whether the graph is disconnected, has a cut vertex, or is bipartite with unequal sides."""
     incidence = graph.incidence()
+    if not incidence[0]:
+        return True
     depth, reach = [-1] * graph.n, [0] * graph.n
-    depth[0] = 0
-    path = [(0, iter(incidence[0]))]
+    # A depth-first search from one neighbour of vertex 0 must reach all the other vertices.
+    first = graph.other_end(incidence[0][0], 0)
+    depth[0], depth[first] = 0, 1
+    path = [(first, iter(incidence[first]))]
     bipartite = True
-    while len(path) > 1 or depth.count(-1) == graph.n - 1:
+    while path:
         vertex, edges = path[-1]
         for edge in edges:
             other = graph.other_end(edge, vertex)
             if depth[other] < 0:
-                depth[other] = reach[other] = len(path)
+                depth[other] = reach[other] = depth[vertex] + 1
                 path.append((other, iter(incidence[other])))
                 break
             reach[vertex] = min(reach[vertex], depth[other])
             bipartite &= (depth[vertex] - depth[other]) % 2 == 1
         else:
             path.pop()
-            if not path or 0 < len(path) - 1 <= reach[vertex]:
-                return True
-            parent = path[-1][0]
-            reach[parent] = min(reach[parent], reach[vertex])
-    # The search stops after the first child of vertex 0, which must have reached everything.
+            if path:
+                parent = path[-1][0]
+                if reach[vertex] >= depth[parent]:
+                    return True
+                reach[parent] = min(reach[parent], reach[vertex])
     return -1 in depth or (bipartite and 2 * sum(d % 2 for d in depth) != graph.n)

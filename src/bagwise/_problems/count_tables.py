@@ -8,7 +8,7 @@ vertices and edges back until the next forget or join, and then takes them in on
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 
 from bagwise._decomposition.schedule import FORGET, Schedule
 from bagwise._graph import Graph
@@ -49,8 +49,8 @@ class Counting(ABC):
         left.join(right)
         return left
 
-    def coefficients(self) -> dict[int, int]:
+    def coefficients(self, watch: Callable[[Table, int], Table] | None = None) -> dict[int, int]:
         """The counts or residues by size, without zeros. Where sizes are not kept, all are 0."""
-        answer = walk(self.schedule, self.graph, self, self.run).answer()
+        answer = walk(self.schedule, self.graph, self, self.run, watch).answer()
         counts = {size: int.from_bytes(count, "little") for size, count in answer.items()}
         return {size: count for size, count in counts.items() if count}

@@ -14,12 +14,8 @@ from bagwise._decomposition.costs import CostModel
 from bagwise._decomposition.schedule import Schedule
 from bagwise._errors import InputError
 from bagwise._graph import Graph
-from bagwise._problems.count_costs import (
-    cycle_costs,
-    forest_costs,
-    tree_costs,
-    trees_favour_determinant,
-)
+from bagwise._problems.count_choice import race
+from bagwise._problems.count_costs import cycle_costs, forest_costs, tree_costs
 from bagwise._problems.count_cycles import Cycles, most_cycles
 from bagwise._problems.count_forests import smallest_feedback_set
 from bagwise._problems.count_primes import combine, primes_beyond
@@ -30,6 +26,7 @@ from bagwise._run import Run
 __all__ = [
     "choose_method",
     "combine",
+    "costs_for",
     "count_hamiltonian_cycles",
     "count_pass",
     "count_steiner_trees",
@@ -39,6 +36,8 @@ __all__ = [
     "primes_for",
     "tree_costs",
 ]
+
+_TRIAL_SHARE = 0.3
 
 
 def count_hamiltonian_cycles(graph: Graph, run: Run) -> int:
@@ -101,8 +100,8 @@ def count_pass(
     absent = {v for v in fixed if not fixed[v]}
     if required & absent:
         return {}
-    counts = Trees(graph, schedule, run, required, absent, prime or 0, by_size).coefficients()
-    return {vertices - 1: count for vertices, count in counts.items()} if by_size else counts
+    trees = Trees(graph, schedule, run, required, absent, prime or 0, by_size)
+    return _by_edges(trees.coefficients(), by_size)
 
 
 def primes_for(graph: Graph, terminals: Collection[int] | None, schedule: Schedule) -> list[int]:
@@ -114,17 +113,22 @@ def primes_for(graph: Graph, terminals: Collection[int] | None, schedule: Schedu
 def choose_method(
     graph: Graph, terminals: Collection[int] | None, schedule: Schedule, run: Run
 ) -> str:
-    """The method that the run names, or else the cheaper by estimate."""
+    """The method that the run names, or else the cheaper by estimate, for use in many passes.
+
+    For trees this may run the first part of a plain count, within the limits of the run.
+    """
     if run.method != "auto":
         return run.method
     # The (t-1)!! matchings of t open ends are fewer than their determinant entries up to t = 30,
     # which is far beyond any memory.
-    if terminals is not None and trees_favour_determinant(graph, terminals, schedule, run):
-        return "determinant"
-    return "plain"
+    if terminals is None:
+        return "plain"
+    verdict = race(Trees(graph, schedule, run, terminals, (), 0, False), _TRIAL_SHARE)
+    return verdict if isinstance(verdict, str) else "plain"
 
 
 def costs_for(terminals: Collection[int] | None, method: str) -> CostModel:
+    """The model to plan with. That of "auto" is the plain one, which is the likelier choice."""
     return cycle_costs(method) if terminals is None else tree_costs(terminals, method)
 
 
@@ -153,9 +157,22 @@ def _count(
 ) -> dict[int, int]:
     run.stats["method"] = None
     schedule = _decomposition.plan(graph, costs_for(terminals, run.method), run)
-    method = run.stats["method"] = choose_method(graph, terminals, schedule, run)
+    if run.method == "auto" and terminals is not None:
+        # Unlike `choose_method`, this loses nothing if the plain count stays the cheaper.
+        run.stats["method"] = "plain"
+        outcome = race(Trees(graph, schedule, run, terminals, (), 0, by_size))
+        if not isinstance(outcome, str):
+            return _by_edges(outcome, by_size)
+        method = outcome
+    else:
+        method = choose_method(graph, terminals, schedule, run)
+    run.stats["method"] = method
     if method == "plain":
         return count_pass(graph, terminals, schedule, run, {}, by_size=by_size)
     primes = primes_for(graph, terminals, schedule)
     passes = [count_pass(graph, terminals, schedule, run, {}, p, by_size=by_size) for p in primes]
     return combine(primes, passes)
+
+
+def _by_edges(counts: dict[int, int], by_size: bool) -> dict[int, int]:
+    return {vertices - 1: count for vertices, count in counts.items()} if by_size else counts
