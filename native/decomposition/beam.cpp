@@ -37,7 +37,7 @@ class Beam {
     level_ = {{State{0, 1, 0, 0, -1, -1, -1}}, {{}}, {std::vector<bool>(model_.n())}};
     for (int size = 0; size < model_.n(); ++size) {
       meter_.tick(slots_.size() / 32);
-found_.clear();
+      found_.clear();
       worst_ = std::numeric_limits<double>::infinity();
       std::ranges::fill(slots_, -1);
       horizon_ = std::min(model_.n() - size, kHorizon);

@@ -13,7 +13,8 @@ class Sweeper {
  public:
   Sweeper(const Model& model, int landmarks, int rival, std::uint64_t seed, Runtime& runtime)
       : model_(model),
-        rival_(rival), meter_(runtime),
+        rival_(rival),
+        meter_(runtime),
         random_(seed),
         frontier_(model),
         distances_(landmarks + 1, std::vector<int>(model.n(), -1)),
@@ -92,7 +93,7 @@ class Sweeper {
     measure(component_[random_.below(component_.size())], distances_[0]);
     for (std::size_t i = 1; i < count; ++i) {
       if (i > 1 && best_.width / 2 > rival_ + 2) return;
-measure(farthest(i > 1, i), distances_[i]);
+      measure(farthest(i > 1, i), distances_[i]);
       const std::vector<int>& a = distances_[i];
       // A front that grows around one landmark, and one that moves from it towards another.
       for (int v : component_) key_[v] = {a[v], distances_[i - 1][v]};
@@ -162,7 +163,7 @@ measure(farthest(i > 1, i), distances_[i]);
 
   const Model& model_;
   int rival_;
-Meter meter_;
+  Meter meter_;
   Random random_;
   Frontier frontier_;
   int hub_degree_;

@@ -57,7 +57,9 @@ class _Narrowing:
 
     def paths(self) -> Iterator[native.Order]:
         yield native.sweep(self.model, 1, self.graph.n, 0, self.runtime)
-        yield native.sweep(self.model, 4 if self.graph.m > 20_000 else 8, self.width, 1, self.runtime)
+        yield native.sweep(
+            self.model, 4 if self.graph.m > 20_000 else 8, self.width, 1, self.runtime
+        )
         yield from self._beams(self.effort())
 
     def trees(self) -> Iterator[native.Order]:
