@@ -117,7 +117,9 @@ class Model {
     for (; i != a.end(); ++i) keep(i->vertex, i->in, 0);
     for (; j != b.end(); ++j) keep(j->vertex, 0, j->in);
     const double passes = 1 + kForgetPasses * (bag - size);
-    const double joining = with_edge ? 0 : prices_.pair * pairs + 2 * prices_.step;
+    // Beside itself, a join needs a LEAF step and a second INTRODUCE of each shared vertex.
+    const int steps = 2 + static_cast<int>(a.size() + b.size()) - bag;
+    const double joining = with_edge ? 0 : prices_.pair * pairs + prices_.step * steps;
     return {prices_.row * rows * passes + joining, rows, bag, size};
   }
 

@@ -45,7 +45,7 @@ class CostModel:
     special_growth: Growth | None = None
     row_seconds: float = 3e-8
     pair_seconds: float = 1e-8
-    step_seconds: float = 3e-6
+    step_seconds: float = 8e-6
     """What a step takes however small its table is."""
 
     def on(self, graph: Graph) -> native.Model:

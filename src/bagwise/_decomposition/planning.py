@@ -34,7 +34,7 @@ def plan(graph: Graph, costs: CostModel, run: Run, *, candidates: Sequence[Bags]
         if search.best is None:
             run.record_max("width", search.width)
             raise LimitReached("width")
-        schedule = _written(search.model, search.best, costs, run)
+        schedule = _written(graph, costs, search.model, search.best, run)
         run.record_max("width", schedule.width)
         return schedule
 
@@ -50,7 +50,7 @@ def sketch(graph: Graph, costs: CostModel, run: Run) -> Schedule | None:
         return None
     if search.seconds < _PATIENCE**2:
         search.polish(min(search.spent / 2, _SHARE * search.seconds, 0.05))
-    return _written(search.model, search.best, costs, run)
+    return _written(graph, costs, search.model, search.best, run)
 
 
 def schedule_of(graph: Graph, bags: Bags, costs: CostModel, run: Run) -> Schedule:
@@ -60,7 +60,7 @@ def schedule_of(graph: Graph, bags: Bags, costs: CostModel, run: Run) -> Schedul
     if tree is None:
         run.record_max("width", bags.width)
         raise LimitReached("width")
-    return _written(model, native.reroot(model, tree, run.native), costs, run)
+    return _written(graph, costs, model, native.reroot(model, tree, run.native), run)
 
 
 def step_rows(graph: Graph, schedule: Schedule, costs: CostModel) -> list[float]:
@@ -84,7 +84,8 @@ def _allowance(graph: Graph, run: Run, seconds: float) -> float:
     return min(_SHARE * seconds / max(1.0, 4000 * effort_per_edge) ** 0.15, _LONGEST_SEARCH)
 
 
-def _written(model: native.Model, tree: native.Tree, costs: CostModel, run: Run) -> Schedule:
+def _written(graph: Graph, costs: CostModel, model: native.Model, tree: native.Tree, run: Run) -> Schedule:
     kinds, items, width = native.steps_of(model, tree, run.native)
-    seconds = tree.seconds + costs.step_seconds * len(kinds)
+    # The tree's estimate has only those steps that another tree might do without.
+    seconds = tree.seconds + costs.step_seconds * (graph.m + 2 * graph.n)
     return Schedule(kinds, items, width, seconds, tree.peak_rows)
