@@ -125,6 +125,16 @@ void bind(nb::module_& module) {
              const Table copy = evaluate(table);
              return locked(copy.space(), copy.work(), [&] { return copy.relocated(moves); });
            })
+      .def("undominated",
+           [](Table& table, const std::vector<std::pair<Slot, Weight>>& priced) {
+             Prices prices;
+             for (const auto& [slot, price] : priced) {
+               prices.of.at(slot) = price;
+               prices.slots |= bit(slot);
+             }
+             const Table copy = evaluate(table);
+             return locked(copy.space(), copy.work(), [&] { return copy.undominated(prices); });
+           })
       .def("reduce", [](const Table& table,
                         Reduction reduction) { return evaluated(table, reduction, true); })
       .def("settle",

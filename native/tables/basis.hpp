@@ -1,13 +1,43 @@
-// Incremental elimination over GF(2), for rows with few ones.
+// Incremental elimination over GF(2), on packed rows with few ones.
 #pragma once
 
+#include <algorithm>
+#include <bit>
 #include <cstdint>
-#include <span>
 #include <vector>
 
 #include "core/runtime.hpp"
 
 namespace bagwise::tables {
+
+using Word = std::uint64_t;
+// One AVX2 register, or what the compiler makes of it on the portable path.
+using Block = Word __attribute__((vector_size(32), aligned(8), may_alias));
+
+// Rows are one word long, or whole blocks. Code takes the length as `kWords`, or 0 for any.
+constexpr std::size_t words_for(std::uint64_t columns) {
+  return columns <= 64 ? 1 : (columns + 255) / 256 * 4;
+}
+
+// Calls step(target part, source part) along two rows.
+template <std::size_t kWords, class Step>
+inline void zip(Word* target, const Word* source, std::size_t words, Step step) {
+  if constexpr (kWords == 1) {
+    step(*target, *source);
+  } else {
+    for (std::size_t w = 0; w < (kWords ? kWords : words); w += 4) {
+      Block part = *reinterpret_cast<Block*>(target + w);
+      const Block other = *reinterpret_cast<const Block*>(source + w);
+      step(part, other);
+      *reinterpret_cast<Block*>(target + w) = part;
+    }
+  }
+}
+
+constexpr auto kCopy = [](auto& target, const auto& source) { target = source; };
+constexpr auto kXor = [](auto& target, const auto& source) { target ^= source; };
+constexpr auto kOr = [](auto& target, const auto& source) { target |= source; };
+constexpr auto kAnd = [](auto& target, const auto& source) { target &= source; };
 
 // The rows are kept in reduced echelon form, so a new row costs one XOR of a stored row for each of
 // its ones, however high the rank is.
@@ -16,28 +46,71 @@ class Basis {
   explicit Basis(Runtime& runtime) : lease_(runtime) {}
 
   // Starts again, for at most `rows` independent rows.
-  void reset(std::size_t columns, std::size_t rows);
-  // Keeps the row with ones in these distinct columns if it is independent, and says whether it
-  // was.
-  bool add(std::span<const std::uint32_t> ones);
+  void reset(std::size_t columns, std::size_t rows) {
+    rank_ = 0;
+    words_ = words_for(columns);
+    const std::size_t size = (std::min(rows, columns) + kStored + 1) * words_;
+    if (size > memory_.size() || columns > row_of_.size()) {
+      const std::size_t words = std::max(size, memory_.size());
+      lease_.resize(words * sizeof(Word) + std::max(columns, row_of_.size()) * 4);
+      if (words > memory_.size()) memory_ = std::vector<Word>();
+      memory_.resize(words);
+      if (columns > row_of_.size()) row_of_.resize(columns);
+    }
+    std::fill_n(memory_.begin(), kStored * words_, 0);
+  }
 
-  std::size_t rank() const { return pivots_.size(); }
-  std::size_t words() const { return words_; }
+  std::size_t rank() const { return rank_; }
+  // Where the caller writes the next row.
+  Word* input() { return memory_.data() + kInput * words_; }
+
+  // Keeps the input row if it is independent of those kept, and says whether it was.
+  template <std::size_t kWords>
+  bool add() {
+    const std::size_t words = kWords ? kWords : words_;
+    Word* const base = memory_.data();
+    Word *const given = base + kInput * words, *const pivots = base + kPivots * words;
+    Word *const used = base + kUsed * words, *const stored = base + kStored * words;
+    Word* const row = stored + rank_ * words;
+    zip<kWords>(row, given, words, kCopy);
+    for (std::size_t w = 0; w < words; ++w) {
+      for (Word ones = given[w] & pivots[w]; ones; ones &= ones - 1) {
+        zip<kWords>(row, stored + row_of_[w * 64 + std::countr_zero(ones)] * words, words, kXor);
+      }
+    }
+
+    // A pivot in a column that no stored row uses spares the pass over them.
+    std::size_t word = 0;
+    while (word < words && !(row[word] & ~used[word])) ++word;
+    int shift;
+    if (word < words) {
+      shift = std::countr_zero(row[word] & ~used[word]);
+    } else {
+      for (word = 0; word < words && !row[word];) ++word;
+      if (word == words) return false;
+      shift = std::countr_zero(row[word]);
+      for (Word* other = stored; other != row; other += words) {
+        if constexpr (kWords == 1) {
+          *other ^= *row & -(*other >> shift & 1);
+        } else if (other[word] >> shift & 1) {
+          zip<kWords>(other, row, words, kXor);
+        }
+      }
+    }
+    zip<kWords>(used, row, words, kOr);
+    pivots[word] |= Word{1} << shift;
+    row_of_[word * 64 + shift] = static_cast<std::uint32_t>(rank_++);
+    return true;
+  }
 
  private:
-  template <std::size_t kWords>
-  bool eliminate(std::span<const std::uint32_t> ones);
-  bool add_portable(std::span<const std::uint32_t> ones);
-  BAGWISE_AVX2 bool add_avx2(std::span<const std::uint32_t> ones);
+  // The rows of `memory_`. kUsed covers every column in which a stored row has a one.
+  enum : std::size_t { kInput, kPivots, kUsed, kStored };
 
   Lease lease_;
-  bool avx2_ = false;
-  std::size_t words_ = 0;
-  // Row 0 stays zero, and serves the columns that are no pivot.
-  std::vector<std::uint64_t> rows_;
-  // Covers every column in which a stored row has a one.
-  std::vector<std::uint64_t> used_;
-  std::vector<std::uint32_t> row_of_, pivots_;
+  std::size_t words_ = 0, rank_ = 0;
+  std::vector<Word> memory_;
+  std::vector<std::uint32_t> row_of_;
 };
 
 }  // namespace bagwise::tables

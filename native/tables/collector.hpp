@@ -6,7 +6,6 @@
 #include <array>
 #include <vector>
 
-#include "tables/basis.hpp"
 #include "tables/space.hpp"
 
 namespace bagwise::tables {
@@ -32,7 +31,7 @@ class Collector {
   explicit Collector(Space& space)
       : ticker(*space.runtime),
         space_(space),
-        basis_(*space.runtime),
+        reducer_(*space.runtime),
         rows_lease_(*space.runtime),
         sources_lease_(*space.runtime) {}
 
@@ -106,8 +105,6 @@ class Collector {
   // A join reduces what it has whenever it holds this many rows, and several times the bound.
   static constexpr std::size_t kBatch = 1 << 13;
   static constexpr std::size_t kChunkRows = 1 << 14;
-  // Elimination pays once the rows are this fraction of the columns.
-  static constexpr std::uint64_t kSparsest = 8;
   static constexpr std::uint64_t kThoroughColumns = 1 << 16;
 
   struct Input {
@@ -121,13 +118,6 @@ class Collector {
     Weight weight;
     std::uint32_t slack;
     Record origin;
-  };
-  struct Key {
-    Weight weight;
-    std::uint32_t index;
-    bool operator<(const Key& other) const {
-      return weight != other.weight ? weight < other.weight : index < other.index;
-    }
   };
 
   void chain_sources() {
@@ -186,7 +176,7 @@ class Collector {
     const auto kind =
         effort_.reduction == Reduction::kForests ? Reduction::kCuts : effort_.reduction;
     if (kind == Reduction::kNone || size_ < kBatch ||
-        size_ / 4 < Columns::count(kind, count(state_.members), 0)) {
+        size_ / 4 < column_count(kind, count(state_.members), 0)) {
       return resize(2 * std::size_t{room_});
     }
     const std::size_t kept = reduce();
@@ -198,12 +188,12 @@ class Collector {
   // Leaves the survivors at the front of `keys_`, and returns their number.
   std::size_t reduce() {
     const int members = count(state_.members);
-    // Up to three elements, all forests are independent; so are two matchings, or two partitions.
+    // Any two different rows are independent.
     const bool forests = effort_.reduction == Reduction::kForests;
     if (!forests || size_ <= 2) {
       for (std::uint32_t i = 0; i < size_; ++i) keys_[i] = {candidates_[i].weight, i};
       if (effort_.reduction == Reduction::kNone || size_ <= 2) return size_;
-      columns_.reset(effort_.reduction, state_.members);
+      reducer_.reset(effort_.reduction, state_.members, candidates_.data(), sizeof(Candidate));
       return select(0, size_, 0, members, 0);
     }
     std::array<std::uint32_t, W + 1> next;
@@ -216,7 +206,7 @@ class Collector {
     for (int merges = 1; merges < members; ++merges) next[merges] += next[merges - 1];
     for (std::uint32_t i = 0; i < size_; ++i)
       keys_[next[merges_[i]]++] = {candidates_[i].weight, i};
-    columns_.reset(effort_.reduction, state_.members);
+    reducer_.reset(effort_.reduction, state_.members, candidates_.data(), sizeof(Candidate));
     std::size_t kept = 0;
     for (int merges = 0; merges < members; ++merges) {
       kept = select(merges ? next[merges - 1] : 0, next[merges], kept, members, merges);
@@ -226,28 +216,20 @@ class Collector {
 
   // Moves a lightest basis of keys_[from, to) to keys_[kept, ...), and returns its end.
   std::size_t select(std::size_t from, std::size_t to, std::size_t kept, int members, int merges) {
-    const std::size_t rows = to - from, first = kept;
-    const std::uint64_t columns = Columns::count(effort_.reduction, members, merges);
+    const std::size_t rows = to - from;
+    const std::uint64_t columns = column_count(effort_.reduction, members, merges);
+    // Measured: further below the bound, nearly all rows turn out independent.
     const bool pays =
-        rows > columns / kSparsest || (effort_.thorough && columns <= kThoroughColumns);
-    if (rows <= 2 || !pays || columns >> 32) {
-      while (from < to) keys_[kept++] = keys_[from++];
-      return kept;
+        rows > columns - columns / 3 || (effort_.thorough && columns <= kThoroughColumns);
+    if (rows > 2 && pays && !(columns >> 32)) {
+      to = from + reducer_.select(std::span(keys_).subspan(from, rows), merges);
+      removed_ += rows - (to - from);
+      if (to - from == columns) {
+        saturated_ |= bit(merges);
+        full_[merges] = keys_[to - 1].weight;
+      }
     }
-    // Rows arrive in weight order, so the first independent ones are a lightest basis.
-    std::sort(keys_.begin() + from, keys_.begin() + to);
-    basis_.reset(columns, rows);
-    for (; from < to && basis_.rank() < columns; ++from) {
-      const auto* labels = reinterpret_cast<const std::uint8_t*>(&candidates_[keys_[from].index]);
-      const auto ones = columns_.of(labels);
-      ticker.tick((ones.size() + basis_.rank()) * basis_.words() / 16 + 8);
-      if (basis_.add(ones)) keys_[kept++] = keys_[from];
-    }
-    if (basis_.rank() == columns) {
-      saturated_ |= bit(merges);
-      full_[merges] = keys_[kept - 1].weight;
-    }
-    removed_ += rows - (kept - first);
+    while (from < to) keys_[kept++] = keys_[from++];
     return kept;
   }
 
@@ -286,8 +268,7 @@ class Collector {
 
   Space& space_;
   Effort effort_{Reduction::kNone};
-  Basis basis_;
-  Columns columns_;
+  Reducer reducer_;
   Lease rows_lease_, sources_lease_;
   std::vector<Input> inputs_;
 

@@ -8,7 +8,7 @@
 #include <tuple>
 #include <vector>
 
-#include "tables/columns.hpp"
+#include "tables/reducer.hpp"
 #include "tables/traces.hpp"
 
 namespace bagwise::tables {

@@ -137,6 +137,10 @@ Table Table::relocated(const Moves& moves) const {
   return holding(tables::relocated(*space_->runtime, store(), width, moves, matchings_));
 }
 
+Table Table::undominated(const Prices& prices) const {
+  return holding(tables::undominated(*space_->runtime, store(), prices));
+}
+
 std::vector<PlainRow> Table::rows(bool only_lightest) const {
   const int width = store().width;
   std::vector<std::pair<const Group*, std::size_t>> chosen;

@@ -36,6 +36,15 @@ Store evaluate_terms(Space& space, const std::vector<Term>& terms, int width, Ef
 // Both stores have the same width.
 Store evaluate_join(Space& space, const Join& join, bool matchings, Effort effort);
 
+// What it costs to delete the members in these slots.
+struct Prices {
+  Mask slots = 0;
+  std::array<Weight, kSlots> of{};
+};
+
+// For tables of induced forests, which have neither marks nor finished rows.
+Store undominated(Runtime& runtime, const Store& store, const Prices& prices);
+
 struct PlainRow {
   State state;
   std::vector<std::uint8_t> labels;
@@ -71,6 +80,8 @@ class Table {
   Table joined(const Table& other, Mask shared, bool acyclic) const;
   // Locked.
   Table relocated(const Moves& moves) const;
+  // Locked.
+  Table undominated(const Prices& prices) const;
   // Locked.
   std::vector<PlainRow> rows(bool only_lightest) const;
 

@@ -70,7 +70,7 @@ def test_feedback_set(method, graph, rng):
     graph = graph.with_edges([e for e in range(graph.m) if graph.tails[e] != graph.heads[e]])
     weights = [rng.randint(0, rng.choice([1, 50])) for _ in range(graph.n)]
     pruning, expected = pruned(rng, brute.feedback_weight(graph, weights), weights)
-    run = Run(method=method)
+    run = Run(method=method, preprocess=rng.random() < 0.7)
     removed = forest.solve(graph, weights, random_schedule(graph, rng), run, pruning=pruning)
     if expected is None:
         assert removed is None
@@ -96,11 +96,24 @@ def test_reduce_removes_rows_and_keeps_the_optimum(problem, instruction_set):
     removed = 0
     for seed in range(3):
         solve, weights = solvers(random.Random(seed))[problem]
-        rank = Run(method="rank", threads=1)
+        rank = Run(method="rank", preprocess=False, threads=1)
         witness = solve(rank)
         assert sum(weights[i] for i in witness) == sum(
             weights[i] for i in solve(Run(method="plain"))
         )
-        assert solve(Run(method="rank", threads=3)) == witness
+        assert solve(Run(method="rank", preprocess=False, threads=3)) == witness
         removed += rank.stats["rows_removed"]
     assert removed > 0
+
+
+@settings(max_examples=150)
+@given(brute.graphs(min_vertices=8, max_vertices=14, density=2, multi=False), randoms)
+def test_dominance_keeps_the_lightest_feedback_set(graph, rng):
+    weights = [rng.randint(1, rng.choice([1, 1, 3])) for _ in range(graph.n)]
+    schedule, kept = random_schedule(graph, rng), rng.sample(range(graph.n), 2)
+    found = [
+        forest.solve(graph, weights, schedule, run, kept=kept)
+        for run in (Run(), Run(method="plain", preprocess=False))
+    ]
+    assert brute.is_feedback_set(graph, found[0]) and not set(found[0]) & set(kept)
+    assert sum(weights[v] for v in found[0]) == sum(weights[v] for v in found[1])

@@ -40,6 +40,20 @@ class InducedForest(Recurrence[PartitionTable]):
         return table.having(vertex).union(deleted).project(vertex, alone="keep")
 
 
+class PrunedInducedForest(InducedForest):
+    """Also drops each row that a row with one more vertex deleted can stand in for."""
+
+    def __init__(self, weights: Sequence[int], kept: Collection[int], slack: Sequence[int]) -> None:
+        super().__init__(weights, kept, slack)
+        self.prices = [None if v in self.kept else w for v, w in enumerate(weights)]
+
+    def forget(self, table: PartitionTable, vertex: int) -> PartitionTable:
+        return super().forget(table, vertex)._undominated(self.prices)
+
+    def join(self, left: PartitionTable, right: PartitionTable) -> PartitionTable:
+        return super().join(left, right)._undominated(self.prices)
+
+
 def costs(kept: Collection[int] = ()) -> CostModel:
     return CostModel(Growth(2.6, 2.2, 3.6), frozenset(kept), Growth(1.8, 1.5, 2.8))
 
@@ -55,5 +69,5 @@ def solve(
 ) -> list[int] | None:
     """A lightest feedback vertex set without the `kept` vertices. Loops are not seen."""
     slack, gap = slacks(pruning, graph.n)
-    recurrence = InducedForest(weights, kept, slack)
+    recurrence = (PrunedInducedForest if run.preprocess else InducedForest)(weights, kept, slack)
     return optimum(recurrence, graph, schedule, run, pruning, gap, finished=False)

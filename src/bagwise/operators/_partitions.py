@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from typing import Literal, Self
 
 from bagwise._errors import InputError
@@ -106,3 +106,10 @@ class PartitionTable(BaseTable):
         closes no cycle with q.
         """
         return self._with(self._rows.reduce(Reduction.FORESTS if acyclic else Reduction.CUTS))
+
+    def _undominated(self, prices: Sequence[int | None]) -> Self:
+        """For induced forests: drop rows that deleting a member, at its price, makes needless."""
+        priced = [
+            (slot, price) for v, slot in self._slots.items() if (price := prices[v]) is not None
+        ]
+        return self._with(self._rows.undominated(priced))
