@@ -33,6 +33,8 @@ def test_a_code_page_is_guessed_aloud_or_named(triples, refusal):
     assert triples("Łódź Plzeň\n".encode("cp1250"), encoding="cp1250") == [("Łódź", "Plzeň", None)]
     assert "line 2: the text is not UTF-8" in refusal(TEXT.encode("cp850"))
     assert "line 2" in refusal(codecs.BOM_UTF8 + TEXT.encode("cp1252"))
+    assert "line 1" in refusal("Тверь Клин\n".encode("cp1251"))
+    assert "line 4" in refusal(TEXT.encode() + b"\xeb,b,1\n")
     for name in ("klingon", "rot13", "hex"):
         assert "unknown encoding" in refusal(TEXT, encoding=name)
 

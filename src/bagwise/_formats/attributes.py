@@ -7,6 +7,7 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from itertools import chain, zip_longest
 from typing import Any
 
+from bagwise._errors import InputError
 from bagwise._formats.lines import parse_number
 from bagwise._formats.messages import oversize, shown
 from bagwise._formats.source import Source
@@ -15,6 +16,8 @@ from bagwise._instance import Instance
 
 def columns_of(rows: Sequence[Mapping[Any, Any]]) -> dict[str, Sequence[Any]]:
     names = dict.fromkeys(chain.from_iterable(rows))
+    if cause := oversize(cells=len(names) * len(rows)):
+        raise InputError(cause)
     return {name: [row.get(name) for row in rows] for name in names}
 
 

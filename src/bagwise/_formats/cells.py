@@ -37,7 +37,7 @@ class Rows:
         self._escaped = d = re.escape(delimiter)
         pad = rf"[^\S{d}]*"
         self._cell = re.compile(rf"(?:{pad}{_QUOTED}{pad}|(?!{pad}\")([^{d}]*))({d}|\Z)")
-        self._comments = re.compile(rf"(?:(?:[#%]+(?:[^\S\n].*|[^{d}\n]*)|{d}*)\n)*")
+        self._comments = re.compile(rf"(?:(?:[#%]+[^\S\n{d}].*|[#%][^{d}\n]*|{d}*)\n)*")
 
     def __iter__(self) -> Iterator[Row]:
         return self

@@ -20,7 +20,7 @@ _MARKS = {
     "gr": rf"^p\s+(?:{_PROBLEMS})(?:[ \t]+\S+){{2}}$|\Ap\s+(?:tw|edge)\b"
     r"|\A(?:e \d+ \d+(?: \d+)?(?:\n|\Z)){3,}\Z",
     "tsplib": r"^(?:node_coord|edge_weight|edge_data|tour)_section\b|^dimension\s*:\s*\d+$"
-    rf"|^type\s*:\s*(?:a?tsp|hcp|tour)\b|\A(?:(?:{tsplib.KEYWORDS})\s*:.*\n?)+\Z",
+    rf"|^type\s*:\s*(?:a?tsp|hcp|tour)\b|\A(?:(?:{tsplib.KEYWORDS})\s*:.*(?:\n|\Z))+\Z",
 }
 _UNSUPPORTED = {
     "Matrix Market": r"%%MatrixMarket",

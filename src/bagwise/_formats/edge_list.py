@@ -103,9 +103,10 @@ def _unnamed_ends(table: Table) -> tuple[int, int] | None:
     used = [i for i in range(len(names)) if (names[i] if layout.header else layout.cells(i))]
     free = [i for i in used if i != weight]
     if layout.header:
-        for mark in (naming.is_weight, naming.is_identifier):
-            if len(plain := [i for i in free if not mark(names[i])]) >= 2:
-                free = plain
+        # A short name such as "m" or "w" is as likely to stand for a vertex.
+        free = [i for i in free if not naming.is_weight(names[i]) or (i < 2 and len(names[i]) < 3)]
+        if len(plain := [i for i in free if not naming.is_identifier(names[i])]) >= 2:
+            free = plain
     if len(free) < 2:
         return None
     first, second, *rest = (layout.cells(i) for i in free)
@@ -149,9 +150,8 @@ def _check_comments(table: Table) -> None:
         return
     marked = {v for v, label in enumerate(table.labels) if label[0] in "#%"}
     if marked and marked.isdisjoint(table.ends[1]):
-        line = table.lines[table.ends[0].index(min(marked))]
         cause = f"read {shown(table.labels[min(marked)])} as a vertex; a comment starts with '# '"
-        table.source.warn(line, cause)
+        table.source.warn(table.line_of(min(marked)), cause)
 
 
 def read_attributed_edges(source: Source) -> Instance:

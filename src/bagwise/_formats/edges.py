@@ -71,7 +71,7 @@ def _merge(instance: Instance, pairs: list[int], prefix: str) -> list[int]:
     for name, column in data.items():
         merged[name] = [column[e] for e in kept]
         lost = (e for e, k in enumerate(kept_as) if e != k and column[e] != column[k])
-        if column is not data.get("weight") and (edge := next(lost, None)) is not None:
+        if name in numeric and column is not data.get("weight") and (edge := next(lost, 0)):
             remedy = f"read the file with {option('weight')}" if prefix else "use a MultiGraph"
             instance._unfit_weights.setdefault(
                 name,

@@ -247,7 +247,7 @@ class _Top:
 
 def _shape(label: str) -> str:
     """The same for "node1" and "node7", and for all single letters."""
-    return re.sub(r"(\d+|(?<![^\W\d_])[^\W\d_])$", "", label) if not label.isdigit() else label
+    return re.sub(r"(\d+|(?<![^\W\d_])[^\W\d_])$", "", label[:80]) if not label.isdigit() else label
 
 
 def header_doubt(source: Source, row: Row) -> InputError:

@@ -17,7 +17,7 @@ _INTEGER = re.compile(r"[-+]?[0-9]{1,300}")
 _FLOAT = re.compile(r"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _ANY_LINE = re.compile(r".*\n")
 # A whole number as JSON spells it: that parser reads a run of them three times as fast as `int`.
-PLAIN = "(?:[1-9][0-9]{0,17}|0)"
+PLAIN = "(?:[1-9][0-9]{0,17}+|0)"
 
 
 def parse_number(word: str) -> int | float | None:

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from bagwise._graph import MAX_EDGES, MAX_VERTICES
 
 DIRECTED = "the graph is directed; convert it with NetworkX's to_undirected() first"
+MAX_CELLS = 4 * MAX_EDGES
 _FLAGS = {"source": "--source-column", "target": "--target-column"}
 
 
@@ -25,10 +26,12 @@ def listed(values: Sequence[object]) -> str:
     return ", ".join(map(shown, values[:12])) + (", ..." if len(values) > 12 else "")
 
 
-def oversize(vertices: int = 0, edges: int = 0) -> str | None:
+def oversize(vertices: int = 0, edges: int = 0, cells: int = 0) -> str | None:
     """Why a graph of this size is refused, if it is."""
     if vertices > MAX_VERTICES:
         return f"{vertices:,} vertices are more than the limit of {MAX_VERTICES:,}"
     if edges > MAX_EDGES:
         return f"{edges:,} edges are more than the limit of {MAX_EDGES:,}"
+    if cells > MAX_CELLS:
+        return f"{cells:,} attribute values are more than the limit of {MAX_CELLS:,}"
     return None

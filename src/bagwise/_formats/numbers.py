@@ -20,6 +20,7 @@ _GROUPED = {
     )
     for mark, other in (".,", ",.")
 }
+_ASCII = str.maketrans("−０１２３４５６７８９．，－", "-0123456789.,-")
 _NUMBER_LIKE = re.compile(
     r"(?!\d+([-/.])\d+\1\d+(?<!\.\d{3})\b)[-+−$€£ ]*[.,]?\d"
     r"|(?:[-+]?(?:nan|inf|infinity)|n/?a|null|none|[-?]|#.*[!?A])$",
@@ -37,7 +38,7 @@ def looks_numeric(cell: str) -> bool:
 
 
 def _parse(cell: str, mark: str) -> int | float | None:
-    cell = cell.replace("−", "-")
+    cell = cell.translate(_ASCII)
     if grouped := _GROUPED[mark].fullmatch(cell):
         cell = grouped[1].replace(grouped[2], "") + (grouped[3] or "")
     elif mark == "," and "." in cell:
@@ -48,12 +49,15 @@ def _parse(cell: str, mark: str) -> int | float | None:
 def _decimal_mark(cells: Sequence[str], delimiter: str) -> str:
     """The first cell that reads one way only decides, and failing that the file's custom."""
     doubtful = None
+    # Spreadsheets of all countries write tabs. Beside a bare 7, the zeros of 1.500 are suspect.
+    padded = delimiter == "\t" and any(map(str.isdigit, cells))
     for position, cell in enumerate(cells):
         if "." in cell or "," in cell:
             point, comma = _parse(cell, "."), _parse(cell, ",")
             if (point is None) != (comma is None):
                 return "," if point is None else "."
-            if point is not None and ("," in cell) != (delimiter == ";") and doubtful is None:
+            unusual = ("," in cell) != (delimiter == ";") or (padded and cell.endswith("0"))
+            if point is not None and unusual and doubtful is None:
                 doubtful = position
     if doubtful is not None:
         cell = cells[doubtful]

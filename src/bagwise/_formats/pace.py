@@ -8,7 +8,7 @@ import re
 from bagwise._formats.lines import PLAIN, Lines
 from bagwise._formats.messages import shown
 from bagwise._formats.source import Source
-from bagwise._graph import Bags
+from bagwise._graph import MAX_EDGES, Bags
 from bagwise._instance import Instance
 
 COMMENTS = "cC#%"
@@ -46,7 +46,7 @@ def read_graph(source: Source) -> Instance:
         heads += more[1]
         if width == 3:
             weights += more[2]
-        if len(tails) > 2 * m:
+        if len(tails) > min(2 * m, MAX_EDGES):
             raise lines.error(f"the file declares {m} edges but lists more")
     if len(tails) != 2 * m or not _lists_both_directions(tails, heads):
         lines.check_count("edges", m, len(tails))

@@ -41,7 +41,13 @@ _FOREIGN = (
     (b"%PDF-", "a PDF document"),
     (b"\x89PNG", "a picture"),
 )
+_BLANKS = b" \t\r\n\f\v\0"
 _CONTROLS = bytes([*range(9), *range(14, 26), *range(27, 32)])
+
+
+def _belies_cp1252(text: str) -> bool:
+    """Long runs of high bytes are another script, and well-formed pairs are damaged UTF-8."""
+    return bool(re.search(rb"[\x80-\xff]{4}|[\xc2\xc3][\x80-\xbf]", text.encode("cp1252")))
 
 
 class _Rewindable:
@@ -76,6 +82,7 @@ class Source:
         self.line_count = 0
         self.ends_in_newline = True
         self._stream = stream
+        self._lines_decoded = 0
         self._kept: list[str] | None = None
         self._doubt: InputError | None = None
         stated = encoding or self._marked_encoding()
@@ -98,10 +105,11 @@ class Source:
 
     def report_guessed_encoding(self) -> None:
         """For formats whose labels are text: elsewhere a code page can only alter comments."""
-        if self._doubt and self._encoding != "cp1252":
+        if not self._doubt:
+            return
+        if self._encoding != "cp1252" or any(map(_belies_cp1252, self.blocks())):
             raise self._doubt
-        if self._doubt:
-            warnings.warn(f"{self._doubt}. It was read as Windows-1252", stacklevel=2)
+        warnings.warn(f"{self._doubt}. It was read as Windows-1252", stacklevel=2)
 
     def blocks(self) -> Iterator[str]:
         return self._decoded() if self._kept is None else iter(self._kept)
@@ -158,7 +166,7 @@ class Source:
 
     def _decoder(self) -> io.IncrementalNewlineDecoder:
         try:
-            "".encode(self._encoding)
+            b"text".decode(self._encoding, "replace")
             decoder = codecs.getincrementaldecoder(self._encoding)()
         except (LookupError, TypeError, ValueError):
             raise self.error(None, f"unknown encoding {shown(self._encoding)}") from None
@@ -170,7 +178,9 @@ class Source:
         size = blanks = length = self._lines_decoded = 0
         for chunk in self._chunks():
             size += len(chunk)
-            blanks += len(chunk) - len(chunk.translate(None, b" \t\r\n\f\v\0"))
+            # Counting is slow, and a chunk that starts with substance cannot be an endless blank.
+            if len(chunk[:1024].translate(None, _BLANKS)) < 128:
+                blanks += len(chunk) - len(chunk.translate(None, _BLANKS))
             if size > MAX_BYTES:
                 raise self.error(None, f"the text is larger than {MAX_BYTES >> 30} GiB")
             if blanks > _KEPT + 16 * (size - blanks):
@@ -193,27 +203,29 @@ class Source:
         last = "".join([*unfinished, decoder.decode(b"", final=True)]).rstrip("\x1a")
         self.ends_in_newline = not last or last[-1].isspace()
         if last:
-            yield last.removesuffix("\n") + "\n"
+            last = last.removesuffix("\n") + "\n"
+            yield last
+            self._lines_decoded += last.count("\n")
 
     def too_many_lines(self) -> InputError:
         return self.error(None, f"the file has more lines than the limit of {MAX_EDGES:,} edges")
 
     def _survey(self) -> None:
         kept: list[str] = []
-        size = self.line_count = 0
+        size = 0
         for block in self._decoded():
             data = block.encode()
             if len(data.translate(None, _CONTROLS)) < len(data):
                 at = min(data.index(byte) for byte in _CONTROLS if byte in data)
                 raise self.error(
-                    self.line_count + data.count(b"\n", 0, at) + 1,
+                    self._lines_decoded + data.count(b"\n", 0, at) + 1,
                     f"control character {data[at]:#04x}: the file is not text, "
                     f"or needs {option('encoding')}",
                 )
-            self.line_count += data.count(b"\n")
             size += len(data)
             if size <= _KEPT:
                 kept.append(block)
+        self.line_count = self._lines_decoded
         self._kept = kept if size <= _KEPT else None
 
     def _undecodable(self, error: UnicodeError) -> InputError:

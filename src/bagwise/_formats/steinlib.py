@@ -119,6 +119,8 @@ def _terminals(lines: Lines, instance: Instance) -> None:
         elif keyword == "t" and len(words) == 1 and declared is not None:
             terminals.append(lines.vertex(words[0], n, "terminal"))
             terminals += lines.plain_rows(lines.text[0], 1, n, "terminal")[0]
+            if len(terminals) > declared:
+                raise lines.error(f"the file declares {declared} terminals but lists more")
         elif keyword == "root" and len(words) == 1:
             # Among undirected edges a root is one more terminal.
             roots.add(lines.vertex(words[0], n, "root"))

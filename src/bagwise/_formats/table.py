@@ -12,6 +12,7 @@ from itertools import chain, count
 
 from bagwise._errors import InputError
 from bagwise._formats import names as naming
+from bagwise._formats import spelling
 from bagwise._formats.cells import Rows
 from bagwise._formats.layout import Layout, find_layout
 from bagwise._formats.messages import listed, option, oversize, shown
@@ -94,6 +95,8 @@ class Table:
         source, first_line = self.source, self.layout.sample[0].line
         if source.line_count - first_line >= MAX_EDGES:
             raise source.too_many_lines()
+        if cause := oversize(cells=source.line_count * (len(self.names) - len(ends))):
+            raise source.error(None, cause)
         index: dict[str, int] = defaultdict(count().__next__)
         self.ends = [[] for _ in ends]
         self.cells = {i: [] for i in range(len(self.names)) if i not in ends}
@@ -113,6 +116,23 @@ class Table:
                 cells += columns[i]
             self.lines.extend(lines)
         self.labels = list(index)
+        self._check_spelling()
+
+    def _check_spelling(self) -> None:
+        if firsts := spelling.first_spellings(self.labels):
+            number = {first: v for v, first in enumerate(dict.fromkeys(firsts))}
+            self.ends = [[number[firsts[v]] for v in end] for end in self.ends]
+            self.labels = [self.labels[first] for first in number]
+        if pair := spelling.look_alikes(self.labels):
+            first, second = (shown(self.labels[v]) for v in pair)
+            cause = f"{second} and {first} look alike, but were read as different vertices"
+            self.source.warn(self.line_of(pair[1]), cause)
+        if (v := spelling.placeholder(self.labels)) is not None:
+            cause = f"{shown(self.labels[v])} looks like a missing value, but was read as a vertex"
+            self.source.warn(self.line_of(v), cause)
+
+    def line_of(self, vertex: int) -> int:
+        return self.lines[min(end.index(vertex) for end in self.ends if vertex in end)]
 
     def numbers(self, column: int, subject: str = "the weight") -> list[int | float]:
         try:
@@ -121,7 +141,8 @@ class Table:
             row, fault = bad.args
             owner = " - ".join(shown(self.labels[end[row]]) for end in self.ends)
             kind = "edge" if len(self.ends) == 2 else "vertex"
-            if self.lines[row] == self.top and self.cells[column][row][:1].isalpha():
+            cell = self.cells[column][row]
+            if self.lines[row] == self.top and cell and not looks_numeric(cell):
                 fault += f"; if this row is a header, set {option('header')}"
             raise self.source.error(
                 self.lines[row], f"{subject} of {kind} {owner} {fault}"
@@ -139,7 +160,7 @@ class Table:
             i for i in others if 2 * sum(map(looks_numeric, filled[i])) >= len(filled[i]) > 0
         ]
         if not self.layout.header:
-            return numeric or others[:1]
+            return numeric or [i for i in others if filled[i]][:1]
         exact = [i for i in others if folded(names[i]) == "weight"]
         by_name = [i for i in others if naming.is_weight(names[i])]
         found = (

@@ -124,6 +124,8 @@ class _File:
             if word == "-1":
                 break
             tour.append(self.lines.integer(word, "a city"))
+            if cause := oversize(vertices=len(tour)):
+                raise self.lines.error(cause)
         self._close()
         if "DIMENSION" in self.entries:
             self.lines.check_count("cities", self.n, len(tour))

@@ -50,18 +50,18 @@ def read_labels(source: Source, known: Container[str]) -> list[str]:
     texts = [lines.text for _ in iter(lines.next_line, None)]
     if all(text in known for text in texts):
         return texts
-    unquoted = re.sub('"[^"]*"', "", "\n".join(t for t in texts[:100] if t[0] != "#"))
-    delimiter = next((d for d in "\t;," if d in unquoted), ",")
+    unquoted = [re.sub('"[^"]*"', "", text) for text in texts[:100] if text[0] != "#"]
+    delimiter = max("\t;,", key=lambda d: sum(d in text for text in unquoted))
     only_numbers = all(re.fullmatch(r"[0-9\s]+|#.*", text) for text in texts)
-    if only_numbers and (len(texts) == 1 or delimiter != "\t"):
+    if only_numbers and (len(texts) == 1 or not any("\t" in text for text in unquoted)):
         return [word for text in texts if text[0] != "#" for word in text.split()]
     rows = list(Rows(source, delimiter))
     for at, (_, cells) in enumerate(rows[:30]):
         if any(cell in known for cell in cells):
             break
         named = [i for i, cell in enumerate(cells) if naming.is_vertex(cell)]
-        # Without the graph's labels, a title can be told from a label only by its width.
-        if named and (known or all(len(row.cells) < len(cells) for row in rows[:at])):
+        # Without the graph's labels, a title over a single column cannot be told from a label.
+        if named and (known or at == 0 or len(cells) > 1):
             columns = [[(line, row[i:][:1]) for line, row in rows[at + 1 :]] for i in named]
             column = max(columns, key=lambda c: sum(cell[0] in known for _, cell in c if cell))
             for line, cell in column:
