@@ -12,6 +12,9 @@ class VerificationError(ValueError):
 class LimitReached(Exception):
     """A limit ended a computation. The solvers turn it into a status; `operators` raises it."""
 
+    step: float = float("inf")
+    """How many steps of a schedule were done, if one was under way."""
+
     @property
     def limit(self) -> str:
         """One of "time", "memory", "width" and "interrupt"."""

@@ -8,10 +8,13 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from bagwise import _machine, _native
 from bagwise._errors import LimitReached
+
+if TYPE_CHECKING:
+    from bagwise._slicing.checkpoint import Checkpoint
 
 _SHARE_OF_FREE_MEMORY = 0.8
 _REPORT_SECONDS = 0.1
@@ -85,12 +88,20 @@ class Run:
     ) -> None:
         self.method = method
         self.preprocess = preprocess
-        self.repeatable = repeatable
+        # A rerun must shrink the graph in the same way to meet its recorded slices again.
+        self.repeatable = repeatable or checkpoint is not None
         self.executor = executor
         self.checkpoint = checkpoint
+        self.records: Checkpoint | None = None
+        """The checkpoint, once it is opened for an instance."""
+        self.attempting = False
+        """Whether an `attempt` is open, so that its caller has another way than slicing."""
+        self.window = (0.0, 1.0)
+        """Where the current slice starts within its job's progress, and its share of that."""
         self.threads = threads or _machine.cores()
         resident = _native.resident_bytes()
         baseline = resident if baseline is None else baseline
+        self.baseline, self.memory_is_chosen = baseline, memory_limit is not None
         if memory_limit is None:
             memory_limit = int(_machine.free_memory() * _SHARE_OF_FREE_MEMORY) + resident - baseline
         self.memory_limit = memory_limit
@@ -117,6 +128,8 @@ class Run:
         self.native.check()
         if self._progress is not None and (now := time.monotonic()) >= self._next_report:
             self._next_report = now + _REPORT_SECONDS
+            if fraction is not None:
+                fraction = min(self.window[0] + self.window[1] * fraction, 1.0)
             self._progress(Progress(self._phase, fraction, *self.standing(), now - self._started))
 
     def remaining(self) -> float:
@@ -149,12 +162,14 @@ class Run:
         deadline = time.monotonic() + self.remaining()
         if spare > 0:
             self.native.set_remaining(seconds)
+        outer, self.attempting = self.attempting, True
         try:
             yield
         except LimitReached as reached:
             if reached.limit == "interrupt" or (reached.limit == "time" and not spare > 0):
                 raise
         finally:
+            self.attempting = outer
             if spare > 0:
                 self.native.set_remaining(deadline - time.monotonic())
 

@@ -7,28 +7,30 @@ completion, connected or not, so that vertex and the counters beside it are not 
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from typing import Any
 
 from bagwise._decomposition.costs import CostModel, Growth
 from bagwise._decomposition.schedule import Schedule
 from bagwise._graph import Graph
-from bagwise._problems.optimum import optimum
-from bagwise._problems.pruning import Pruning, slacks
+from bagwise._problems.optimum import Optimization, insert_choice
+from bagwise._problems.pruning import Pruning
 from bagwise._run import Run
+from bagwise._slicing.job import Fixed
 from bagwise.operators import Edge, PartitionTable, Recurrence
 
 
 class InducedForest(Recurrence[PartitionTable]):
     acyclic = True
 
-    def __init__(self, weights: Sequence[int], kept: Collection[int], slack: Sequence[int]) -> None:
+    def __init__(self, weights: Sequence[int], fixed: Fixed, slack: Sequence[int]) -> None:
         self.weights = weights
-        self.kept = frozenset(kept)
+        self.fixed = fixed
         self.slack = slack
 
     def introduce_vertex(self, table: PartitionTable, vertex: int) -> PartitionTable:
-        """The vertex stays in the forest or, if it may be, is deleted."""
-        stays = table.insert(vertex)
-        return stays if vertex in self.kept else stays.union(table.insert(vertex, member=False))
+        """The vertex stays in the forest, or is deleted."""
+        return insert_choice(table, vertex, self.fixed)
 
     def introduce_edge(self, table: PartitionTable, edge: Edge) -> PartitionTable:
         """An edge between two members is in the forest, and must close no cycle."""
@@ -43,9 +45,9 @@ class InducedForest(Recurrence[PartitionTable]):
 class PrunedInducedForest(InducedForest):
     """Also drops each row that a row with one more vertex deleted can stand in for."""
 
-    def __init__(self, weights: Sequence[int], kept: Collection[int], slack: Sequence[int]) -> None:
-        super().__init__(weights, kept, slack)
-        self.prices = [None if v in self.kept else w for v, w in enumerate(weights)]
+    def __init__(self, weights: Sequence[int], fixed: Fixed, slack: Sequence[int]) -> None:
+        super().__init__(weights, fixed, slack)
+        self.prices = [None if v in fixed else w for v, w in enumerate(weights)]
 
     def forget(self, table: PartitionTable, vertex: int) -> PartitionTable:
         return super().forget(table, vertex)._undominated(self.prices)
@@ -58,6 +60,30 @@ def costs(kept: Collection[int] = ()) -> CostModel:
     return CostModel(Growth(2.6, 2.2, 3.6), frozenset(kept), Growth(1.8, 1.5, 2.8))
 
 
+@dataclass(frozen=True, eq=False)
+class ForestJob(Optimization):
+    vertex_weights: Sequence[int]
+    kept: Collection[int]
+
+    finishes = False
+
+    def costs(self) -> CostModel:
+        return costs(self.kept)
+
+    def settled(self) -> Fixed:
+        return dict.fromkeys(self.kept, True)
+
+    def parameters(self) -> list[Any]:
+        return ["forest", self.vertex_weights, sorted(self.kept)]
+
+    def weights(self) -> Sequence[int]:
+        return self.vertex_weights
+
+    def recurrence(self, fixed: Fixed, slack: Sequence[int], run: Run) -> InducedForest:
+        kind = PrunedInducedForest if run.preprocess else InducedForest
+        return kind(self.vertex_weights, {**self.settled(), **fixed}, slack)
+
+
 def solve(
     graph: Graph,
     weights: Sequence[int],
@@ -68,6 +94,4 @@ def solve(
     pruning: Pruning | None = None,
 ) -> list[int] | None:
     """A lightest feedback vertex set without the `kept` vertices. Loops are not seen."""
-    slack, gap = slacks(pruning, graph.n)
-    recurrence = (PrunedInducedForest if run.preprocess else InducedForest)(weights, kept, slack)
-    return optimum(recurrence, graph, schedule, run, pruning, gap, finished=False)
+    return ForestJob(graph, schedule, pruning, weights, kept).lightest(run)

@@ -3,27 +3,29 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from typing import Any
 
 from bagwise._decomposition.costs import CostModel, Growth
 from bagwise._decomposition.schedule import Schedule
 from bagwise._graph import Graph
-from bagwise._problems.optimum import optimum
-from bagwise._problems.pruning import Pruning, slacks
+from bagwise._problems.optimum import Optimization, insert_choice
+from bagwise._problems.pruning import Pruning
 from bagwise._run import Run
+from bagwise._slicing.job import Fixed
 from bagwise.operators import Edge, PartitionTable, Recurrence
 
 
 class SteinerTree(Recurrence[PartitionTable]):
     acyclic = True
 
-    def __init__(self, terminals: Collection[int], slack: Sequence[int]) -> None:
-        self.terminals = frozenset(terminals)
+    def __init__(self, fixed: Fixed, slack: Sequence[int]) -> None:
+        self.fixed = fixed
         self.slack = slack
 
     def introduce_vertex(self, table: PartitionTable, vertex: int) -> PartitionTable:
-        """A terminal is in the tree; any other vertex may be."""
-        used = table.insert(vertex)
-        return used if vertex in self.terminals else used.union(table.insert(vertex, member=False))
+        """A terminal is in the tree; any other vertex may be, unless a slice decides."""
+        return insert_choice(table, vertex, self.fixed)
 
     def introduce_edge(self, table: PartitionTable, edge: Edge) -> PartitionTable:
         """Either skip the edge, or pay for it and merge the blocks of its ends."""
@@ -39,6 +41,23 @@ def costs(terminals: Collection[int]) -> CostModel:
     return CostModel(Growth(2.8, 2.6, 4.5), frozenset(terminals), Growth(2.0, 1.8, 3.6))
 
 
+@dataclass(frozen=True, eq=False)
+class SteinerJob(Optimization):
+    terminals: Collection[int]
+
+    def costs(self) -> CostModel:
+        return costs(self.terminals)
+
+    def settled(self) -> Fixed:
+        return dict.fromkeys(self.terminals, True)
+
+    def parameters(self) -> list[Any]:
+        return ["steiner", sorted(self.terminals)]
+
+    def recurrence(self, fixed: Fixed, slack: Sequence[int], run: Run) -> SteinerTree:
+        return SteinerTree({**self.settled(), **fixed}, slack)
+
+
 def solve(
     graph: Graph,
     terminals: Collection[int],
@@ -47,6 +66,6 @@ def solve(
     pruning: Pruning | None = None,
 ) -> list[int] | None:
     """The edges of a minimum tree. With zero weights, it may have leaves that are no terminals."""
-    slack, gap = slacks(pruning, graph.m)
-    recurrence = SteinerTree(terminals, slack)
-    return optimum(recurrence, graph, schedule, run, pruning, gap, finished=bool(terminals))
+    if not terminals:
+        return [] if pruning is None or pruning.upper > 0 else None
+    return SteinerJob(graph, schedule, pruning, terminals).lightest(run)

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any, NamedTuple, Protocol, TypeVar
 
 from bagwise._decomposition.schedule import EDGE, FORGET, INTRODUCE, LEAF, Schedule
+from bagwise._errors import LimitReached
 from bagwise._graph import Graph
 from bagwise._run import Run
 
@@ -58,7 +60,19 @@ def walk(
     tables: list[T] = []
     lacking: list[dict[Any, int]] = []
     steps = len(schedule.kinds)
-    with run.phase("tables"):
+    step = 0
+
+    @contextmanager
+    def reporting() -> Iterator[None]:
+        try:
+            yield
+        except LimitReached as reached:
+            reached.step = step
+            raise
+        finally:
+            run.record_max("table_bytes", run.native.peak_leased())
+
+    with run.phase("tables"), reporting():
         for step, (kind, item) in enumerate(zip(schedule.kinds, schedule.items, strict=True)):
             if kind == EDGE:
                 u, v, left = tails[item], heads[item], lacking[-1]

@@ -86,7 +86,6 @@ def fill(
         reduction = Reduction.MATCHINGS
     else:
         reduction = Reduction.FORESTS if recurrence.acyclic else Reduction.CUTS
-    run.stats["method"] = "plain" if run.method == "plain" else "rank"
     space = Space(run, reduction, ceiling, gap)
     unit: Any = recurrence.table_type._unit(space)
     steps = SimpleNamespace(
@@ -103,4 +102,3 @@ def fill(
     finally:
         run.record_max("largest_table", space.native.largest_table)
         run.record_sum("rows_removed", space.native.rows_removed)
-        run.record_max("table_bytes", run.native.peak_leased())

@@ -1,0 +1,1 @@
+"""Splitting one dynamic program into independent smaller ones, and running those anywhere."""
