@@ -60,9 +60,9 @@ void bind_heuristics(nb::module_& module) {
       .def("order", &Search::order);
   module.def(
       "improve",
-      [](const std::vector<Search*>& searches, std::size_t kicks, Weight floor, Runtime& runtime) {
+      [](const std::vector<Search*>& searches, double seconds, Weight floor, Runtime& runtime) {
         runtime.parallel_for(searches.size(), [&](std::size_t task, int) {
-          searches[task]->improve(kicks, floor, runtime);
+          searches[task]->improve(seconds, floor, runtime);
         });
       },
       ReleaseGil());
@@ -94,6 +94,7 @@ void bind_bounds(nb::module_& module) {
           [](Relaxation& self, const Ints& edges) { return as_tuple(self.add_columns(edges)); },
           ReleaseGil())
       .def("changed_bounds", &Relaxation::changed_bounds)
+      .def("seconds", &Relaxation::seconds)
       .def("edge_of", &Relaxation::edge_of)
       .def("observe", &Relaxation::observe, ReleaseGil())
       .def("drop_rows", &Relaxation::drop_rows, ReleaseGil())

@@ -44,8 +44,8 @@ class Cities {
 
   // Calls visit(v, weight) for each edge from u to a city that is `wanted`.
   template <class Wanted, class Visit>
-  void for_each_edge(int u, Ticker& ticker, Wanted wanted, Visit visit) const {
-    ticker.tick(complete() ? n : 1 + arcs_[u].size());
+  void for_each_edge(int u, Meter& meter, Wanted wanted, Visit visit) const {
+    meter.tick(complete() ? n : 1 + arcs_[u].size());
     if (complete()) {
       for (int v = 0; v < n; ++v)
         if (v != u && wanted(v)) visit(v, distance(u, v));

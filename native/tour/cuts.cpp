@@ -17,6 +17,17 @@ constexpr int kIdleMoves = 40;
 
 bool is_whole(const Link& link) { return link.value > 1 - kTolerance; }
 
+// The same for any order of the sets and of their cities.
+std::uint64_t hash_of(const Cut& cut) {
+  std::uint64_t hash = 0;
+  for (const Set& set : cut.sets) {
+    std::uint64_t sum = 0;
+    for (const int v : set) sum += scramble(v);
+    hash += scramble(sum);
+  }
+  return hash;
+}
+
 }  // namespace
 
 bool Cut::valid(int n) const {
@@ -46,17 +57,17 @@ void Cut::normalize(int n) {
   std::sort(sets.begin() + 1, sets.end());
 }
 
-Separator::Separator(const Support& support, std::mt19937_64& random, Runtime& runtime)
+Separator::Separator(const Support& support, std::mt19937_64& random, Meter& meter)
     : support_(support),
       random_(random),
-      ticker_(runtime),
+      meter_(meter),
       inside_(support.size()),
       tooth_of_(support.size()) {}
 
 double Separator::violation(const Cut& cut) {
   double crossing = 0;
   for (const Set& set : cut.sets) {
-    ticker_.tick(set.size());
+    meter_.tick(set.size());
     for (const int v : set) inside_[v] = true;
     for (const int v : set)
       for (const auto [to, e] : support_.arcs[v])
@@ -69,7 +80,7 @@ double Separator::violation(const Cut& cut) {
 void Separator::keep(Cut cut) {
   if (violation(cut) < kLeastViolation) return;
   cut.normalize(support_.size());
-  ticker_.tick(support_.size());
+  meter_.tick(support_.size());
   if (cut.valid(support_.size())) found.push_back(std::move(cut));
 }
 
@@ -85,16 +96,16 @@ void Separator::subtours() {
     if (std::ssize(groups) == graph.size()) break;
     for (const Set& group : groups)
       if (group.size() > 1) keep({{graph.cities_of(group)}});
-    ticker_.tick(support_.size());
+    meter_.tick(support_.size());
     graph = graph.shrunk(groups);
   }
-  light_cuts(graph, 2 - kLeastViolation, ticker_,
+  light_cuts(graph, 2 - kLeastViolation, meter_,
              [&](const Set& side) { keep({{graph.cities_of(side)}}); });
 }
 
 void Separator::combs(int trials) {
   blossoms(support_);
-  for (int trial = 0; trial < trials; ++trial) {
+  for (int trial = 0; trial < trials && std::ssize(found) < 20 + support_.size() / 5; ++trial) {
     Support graph = support_;
     while (graph.size() > 6) {
       // Each path of whole links becomes one link, which can be a tooth, or at times one vertex.
@@ -116,7 +127,7 @@ void Separator::combs(int trials) {
       }
       if (!changed) break;
       if (std::ssize(groups) == graph.size()) continue;
-      ticker_.tick(support_.size());
+      meter_.tick(50 * graph.size());
       graph = graph.shrunk(groups);
       blossoms(graph);
     }
@@ -136,7 +147,7 @@ void Separator::blossoms(const Support& graph) {
       for (const auto [to, e] : graph.arcs[v])
         if (const double x = graph.links[e].value; v < to && !is_whole(graph.links[e]))
           links.push_back({local[v], local[to], std::min(x, 1 - x)});
-    light_cuts(Support(part.size(), std::move(links)), 1 + kTolerance, ticker_, [&](Set side) {
+    light_cuts(Support(part.size(), std::move(links)), 1 - kLeastViolation, meter_, [&](Set side) {
       for (int& v : side) v = part[v];
       if (side.size() >= 3) blossom_at(graph, std::move(side));
     });
@@ -147,7 +158,7 @@ void Separator::blossom_at(const Support& graph, Set handle) {
   std::vector<int> teeth;
   // Two teeth that meet in a vertex both go when that vertex changes sides.
   for (int repairs = 0;; ++repairs) {
-    ticker_.tick(handle.size());
+    meter_.tick(50 + 3 * handle.size());
     teeth.clear();
     double excess = -1, cheapest = INFINITY;
     int swing = -1;
@@ -181,6 +192,7 @@ void Separator::blossom_at(const Support& graph, Set handle) {
 }
 
 void Separator::tighten(const Cut& comb) {
+  if (!tried_.insert(hash_of(comb)).second) return;
   const int count = comb.sets.size();
   double current = violation(comb), best = current;
   const auto holds = [&](int set, int v) {
@@ -239,7 +251,7 @@ void Separator::tighten(const Cut& comb) {
       if (set != 0 && tooth_of_[to] != 0 && tooth_of_[to] != set) consider(tooth_of_[to], v);
     }
   }
-  ticker_.tick(4 * clock);
+  meter_.tick(16 * clock);
   for (; made.size() > kept; made.pop_back()) toggle(made.back().first, made.back().second);
   Cut result{std::vector<Set>(count)};
   for (const int v : touched) {

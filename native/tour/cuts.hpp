@@ -2,6 +2,7 @@
 #pragma once
 
 #include <random>
+#include <unordered_set>
 
 #include "tour/support.hpp"
 
@@ -24,7 +25,7 @@ struct Cut {
 
 class Separator {
  public:
-  Separator(const Support& support, std::mt19937_64& random, Runtime& runtime);
+  Separator(const Support& support, std::mt19937_64& random, Meter& meter);
 
   // By how much the point falls short of the cut's demand.
   double violation(const Cut& cut);
@@ -47,7 +48,9 @@ class Separator {
 
   const Support& support_;
   std::mt19937_64& random_;
-  Ticker ticker_;
+  Meter& meter_;
+  // Hashes of the combs that were tightened.
+  std::unordered_set<std::uint64_t> tried_;
   // Scratch, all zero between calls.
   std::vector<char> inside_;
   std::vector<int> tooth_of_;

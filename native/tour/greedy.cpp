@@ -9,10 +9,10 @@ std::vector<int> greedy_order(const Landscape& landscape, std::mt19937_64& rando
                               Runtime& runtime) {
   const Cities& cities = landscape.cities;
   const int n = cities.n;
-  Ticker ticker(runtime);
+  Meter meter(runtime);
   std::vector<std::tuple<double, int, int>> edges;
   for (int u = 0; u < n; ++u) {
-    ticker.tick(16);
+    meter.tick(16);
     for (const int v : cities.partners[u])
       if (v > u) edges.emplace_back(-INFINITY, u, v);
     for (const int v : landscape.candidates[u]) {
@@ -47,7 +47,7 @@ std::vector<int> greedy_order(const Landscape& landscape, std::mt19937_64& rando
     }
     Weight nearest = Cities::kAbsent;
     cities.for_each_edge(
-        order.back(), ticker, [&](int v) { return open[v]; },
+        order.back(), meter, [&](int v) { return open[v]; },
         [&](int v, Weight weight) {
           if (weight < nearest) nearest = weight, city = v;
         });

@@ -21,9 +21,7 @@ Weight round_up(Wide scaled) {
 }
 
 void Shortlist::insert(double key, int neighbour) {
-  const std::uint64_t pair = (city_ + 1ull) * (neighbour + 1ull) * 0x9e3779b97f4a7c15;
-  const auto tie = static_cast<std::uint32_t>((pair ^ pair >> 29) * 0xbf58476d1ce4e5b9 >> 32);
-  const Entry entry{key, tie, neighbour};
+  const Entry entry{key, scramble((city_ + 1ull) * (neighbour + 1ull)), neighbour};
   entries_.insert(std::upper_bound(entries_.begin(), entries_.end(), entry), entry);
   if (entries_.size() > count_) entries_.pop_back();
 }
@@ -36,8 +34,8 @@ void Shortlist::append_to(std::vector<int>& neighbours) const {
 Landscape::Landscape(const Cities& cities, Runtime& runtime) : cities(cities) {
   runtime.require(std::size_t{200} * cities.n);
   candidates.resize(cities.n), compass.resize(cities.n), potentials.resize(cities.n);
-  Ticker ticker(runtime);
-  if (cities.planar()) sweep_plane(ticker);
+  Meter meter(runtime);
+  if (cities.planar()) sweep_plane(meter);
   Wide twice_bound = 0;
   for (int u = 0; u < cities.n; ++u) {
     Weight first = Cities::kAbsent, second = Cities::kAbsent;
@@ -51,17 +49,17 @@ Landscape::Landscape(const Cities& cities, Runtime& runtime) : cities(cities) {
     } else {
       Shortlist nearest(u, kNearest);
       cities.for_each_edge(
-          u, ticker, [](int) { return true; },
+          u, meter, [](int) { return true; },
           [&](int v, Weight weight) { note(weight), nearest.offer(weight, v); });
       nearest.append_to(candidates[u]);
     }
     twice_bound += Wide{first} + second;
   }
   neighbour_bound_ = round_up(twice_bound * (kScale / 2));
-  choose_units(ticker);
+  choose_units(meter);
 }
 
-void Landscape::sweep_plane(Ticker& ticker) {
+void Landscape::sweep_plane(Meter& meter) {
   const auto span = [](const std::vector<double>& values) {
     return std::ranges::max(values) - std::ranges::min(values);
   };
@@ -79,7 +77,7 @@ void Landscape::sweep_plane(Ticker& ticker) {
     for (const int step : {-1, 1}) {
       Shortlist above(u, 1), below(u, 1);
       for (int other = at + step; other >= 0 && other < cities.n; other += step) {
-        ticker.tick();
+        meter.tick();
         const double dx = points[other].first - xs[u], dy = points[other].second - ys[u];
         if (dx * dx >= std::max({nearest.threshold(), above.threshold(), below.threshold()})) break;
         const double square = dx * dx + dy * dy;
@@ -94,7 +92,7 @@ void Landscape::sweep_plane(Ticker& ticker) {
   }
 }
 
-void Landscape::choose_units(Ticker& ticker) {
+void Landscape::choose_units(Meter& meter) {
   std::vector<Weight> sample;
   for (int u = 0; u < cities.n; ++u)
     for (const auto* list : {&candidates[u], &compass[u]})
@@ -104,7 +102,7 @@ void Landscape::choose_units(Ticker& ticker) {
   std::erase(sample, 0);
   for (int u = 0; u < cities.n && sample.empty(); ++u)
     cities.for_each_edge(
-        u, ticker, [](int) { return true; },
+        u, meter, [](int) { return true; },
         [&](int, Weight weight) {
           if (weight != offset_) sample.push_back(std::abs(weight - offset_));
         });

@@ -28,7 +28,7 @@ class Shortlist {
  private:
   struct Entry {
     double key;
-    std::uint32_t tie;
+    std::uint64_t tie;
     int neighbour;
     auto operator<=>(const Entry&) const = default;
   };
@@ -68,8 +68,8 @@ class Landscape {
   std::vector<double> potentials;
 
  private:
-  void sweep_plane(Ticker& ticker);
-  void choose_units(Ticker& ticker);
+  void sweep_plane(Meter& meter);
+  void choose_units(Meter& meter);
 
   Weight offset_ = 0, neighbour_bound_ = 0;
   double inverse_unit_ = 1;

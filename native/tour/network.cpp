@@ -36,7 +36,7 @@ void Network::commit() {
 }
 
 bool Network::propagate(Runtime& runtime) {
-  Ticker ticker(runtime);
+  Meter meter(runtime);
   // `far_end` is meaningful at the ends of the paths of fixed edges.
   std::vector<int> left(n), used(n), far_end(n), waiting(n);
   std::iota(far_end.begin(), far_end.end(), 0);
@@ -60,7 +60,7 @@ bool Network::propagate(Runtime& runtime) {
     far_end[a] = b, far_end[b] = a;
     if (fixed_count == n - 1) return true;
     if (arcs[a].size() > arcs[b].size()) std::swap(a, b);
-    ticker.tick(arcs[a].size());
+    meter.tick(arcs[a].size());
     for (const auto [to, closing] : arcs[a])
       if (to == b && choices_[closing] == Choice::kFree) remove(closing);
     return true;
@@ -71,7 +71,7 @@ bool Network::propagate(Runtime& runtime) {
   while (!waiting.empty()) {
     const int v = waiting.back();
     waiting.pop_back();
-    ticker.tick(arcs[v].size());
+    meter.tick(arcs[v].size());
     for (const auto [to, e] : arcs[v]) {
       if (choices_[e] != Choice::kFree) continue;
       if (used[v] == 2) {
@@ -87,14 +87,14 @@ bool Network::propagate(Runtime& runtime) {
 }
 
 bool Network::may_have_tour(Runtime& runtime) const {
-  Ticker ticker(runtime);
+  Meter meter(runtime);
   std::vector<int> depth(n, -1), low(n), path{0};
   std::vector<std::size_t> next(n);
   depth[0] = 0;
   int reached = 1, odd = 0;
   bool bipartite = true;
   while (true) {
-    ticker.tick();
+    meter.tick();
     const int v = path.back();
     if (next[v] == arcs[v].size()) {
       path.pop_back();

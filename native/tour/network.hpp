@@ -12,6 +12,25 @@ namespace bagwise::tour {
 using Weight = std::int64_t;
 using Wide = __int128;
 
+// Checks the limits, and estimates the time spent without a clock, so that runs are repeatable.
+class Meter {
+ public:
+  explicit Meter(Runtime& runtime) : ticker_(runtime) {}
+  // A unit of work stands for about ten nanoseconds.
+  void tick(std::size_t work = 1) { work_ += work, ticker_.tick(work); }
+  double seconds() const { return work_ * 1e-8; }
+
+ private:
+  Ticker ticker_;
+  std::size_t work_ = 0;
+};
+
+inline std::uint64_t scramble(std::uint64_t word) {
+  word = (word + 1) * 0x9e3779b97f4a7c15;
+  word = (word ^ word >> 29) * 0xbf58476d1ce4e5b9;
+  return word ^ word >> 32;
+}
+
 struct Arc {
   int to, edge;
 };

@@ -90,12 +90,12 @@ OneTree::OneTree(const Landscape& landscape, Runtime& runtime)
     total_ += 2 * potentials_[v];
     for (const int partner : cities_.partners[v]) total_ += partner > v ? kFixedBonus : 0;
   }
-  Ticker ticker(runtime);
+  Meter meter(runtime);
   TreeGrower<Wide> grower(cities_.n);
   grower.grow(
       [&](int u, auto offer) {
         cities_.for_each_edge(
-            u, ticker, [&](int v) { return grower.open(v); },
+            u, meter, [&](int v) { return grower.open(v); },
             [&](int v, Weight weight) { offer(v, cost(u, v, weight)); });
       },
       [&](int parent, int v, Wide key) {
@@ -112,12 +112,12 @@ OneTree::OneTree(const Landscape& landscape, Runtime& runtime)
 
 template <class Visit>
 void OneTree::for_each_rise(Runtime& runtime, Visit visit) const {
-  Ticker ticker(runtime);
+  Meter meter(runtime);
   const auto report = [&](int u, int v, Weight weight, Wide replaced) {
     visit(u, v, weight, std::max<Wide>(cost(u, v, weight) - replaced, 0));
   };
   cities_.for_each_edge(
-      0, ticker, [](int) { return true; },
+      0, meter, [](int) { return true; },
       [&](int v, Weight weight) { report(0, v, weight, second_at_zero_); });
   // The heaviest edge on the tree path between the cities at positions i < j of Prim's order is
   // the heaviest of the keys i + 1 to j. `peaks` has the positions whose key no later one reaches.
@@ -128,14 +128,14 @@ void OneTree::for_each_rise(Runtime& runtime, Visit visit) const {
     peaks.push_back(j);
     const int u = order_[j];
     if (cities_.complete()) {
-      ticker.tick(j);
+      meter.tick(j);
       for (int i = 0, peak = 0; i < j; ++i) {
         peak += peaks[peak] <= i;
         report(u, order_[i], cities_.distance(u, order_[i]), keys_[peaks[peak]]);
       }
     } else {
       cities_.for_each_edge(
-          u, ticker, [&](int v) { return position[v] < j; },
+          u, meter, [&](int v) { return position[v] < j; },
           [&](int v, Weight weight) {
             report(u, v, weight, keys_[*std::ranges::upper_bound(peaks, position[v])]);
           });
@@ -197,7 +197,7 @@ void ascend(Landscape& landscape, Pairs more, int iterations, double step, Runti
   for (const auto& [u, v] : pairs)
     costs.push_back(cities.is_fixed(u, v) ? -kBonus : landscape.normalized(cities.distance(u, v)));
 
-  Ticker ticker(runtime);
+  Meter meter(runtime);
   TreeGrower<double> grower(n);
   std::vector<double> potentials = landscape.potentials, direction(n);
   std::vector<int> lack(n);
@@ -208,7 +208,7 @@ void ascend(Landscape& landscape, Pairs more, int iterations, double step, Runti
     double total = 0;
     grower.grow(
         [&](int u, auto offer) {
-          ticker.tick(8);
+          meter.tick(8);
           for (const auto [v, e] : arcs[u])
             if (grower.open(v)) offer(v, costs[e] - potentials[u] - potentials[v]);
         },

@@ -8,7 +8,7 @@ namespace {
 
 // Up to this size, the edges within a set are fewer than those across its border.
 constexpr std::size_t kSmallSet = 5;
-constexpr int kMaxAge = 4;
+constexpr int kMaxAge = 5;
 constexpr std::size_t kMaxRetired = 2000;
 constexpr Wide kSlackLevels = 1 << 14;
 
@@ -26,8 +26,7 @@ std::vector<int> least(std::vector<std::pair<Key, int>> ranked, std::size_t coun
 Relaxation::Relaxation(const Landscape& landscape, Network& network, Runtime& runtime)
     : landscape_(landscape),
       network_(network),
-      runtime_(runtime),
-      ticker_(runtime),
+      meter_(runtime),
       inside_(network.n) {
   runtime.require(40 * network.tails.size());
   column_of_.assign(network.tails.size(), -1);
@@ -52,7 +51,7 @@ int Relaxation::for_each_term(const Cut& cut, const Adjacency& arcs, Visit visit
       for (const auto [to, e] : arcs[v])
         if (inside_[to] == small) visit(e, small ? -1 : 1);
     for (const int v : set) inside_[v] = false;
-    ticker_.tick(work);
+    meter_.tick(work / 4);
   }
   return side;
 }
@@ -124,12 +123,13 @@ void Relaxation::observe(const std::vector<double>& values) {
   support_ = Support(network_.n, std::move(links));
 }
 
-std::vector<int> Relaxation::drop_rows() {
-  Separator separator(support_, random_, runtime_);
+std::vector<int> Relaxation::drop_rows(const std::vector<int>& slack_rows) {
+  std::vector<char> slack(network_.n + rows_.size());
+  for (const int row : slack_rows) slack.at(row) = true;
   std::vector<int> dropped;
   for (int at = 0; at < std::ssize(rows_); ++at) {
     Row& row = rows_[at];
-    row.age = separator.violation(*row.cut) < -1e-3 ? row.age + 1 : 0;
+    row.age = slack[network_.n + at] ? row.age + 1 : 0;
     if (row.age >= kMaxAge) dropped.push_back(network_.n + at), retired_.push_back(row.cut);
   }
   std::erase_if(rows_, [](const Row& row) { return row.age >= kMaxAge; });
@@ -142,14 +142,15 @@ std::vector<int> Relaxation::drop_rows() {
 }
 
 Lines Relaxation::separate(int trials) {
-  Separator separator(support_, random_, runtime_);
-  separator.subtours();
-  if (trials > 0 && std::ssize(separator.found) <= network_.n / 50) {
-    separator.combs(trials);
+  Separator separator(support_, random_, meter_);
+  if (trials == 0) {
+    separator.subtours();
+  } else {
     for (const Row& row : rows_)
       if (row.cut->sets.size() > 1) separator.tighten(*row.cut);
     for (const Cut* cut : retired_)
       if (separator.violation(*cut) > 1e-2) separator.found.push_back(*cut);
+    separator.combs(trials);
   }
 
   // Many variants of one comb turn up. Of those with equal violations, only the smallest is taken.

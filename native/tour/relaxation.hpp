@@ -35,13 +35,15 @@ class Relaxation {
   Lines add_columns(const std::vector<int>& edges);
   // The columns whose edges were decided or set free since the last call, with their new ranges.
   std::tuple<std::vector<int>, std::vector<double>, std::vector<double>> changed_bounds();
+  double seconds() const { return meter_.seconds(); }
   int edge_of(int column) const { return columns_.at(column); }
 
   // Takes a solution of the program, for the four calls below.
   void observe(const std::vector<double>& values);
-  // Drops the rows that have long been slack, and returns their numbers. The cuts stay on file.
-  std::vector<int> drop_rows();
-  // Adds rows that the solution violates. `trials` is the effort for combs.
+  // Drops the cuts whose slacks have long been basic, and returns their rows. They stay on file.
+  std::vector<int> drop_rows(const std::vector<int>& slack_rows);
+  // Adds rows that the solution violates. With no `trials` they are subtour inequalities;
+  // otherwise combs, and cuts on file.
   Lines separate(int trials);
   // The cities in order if the solution, rounded, is a tour; otherwise nothing.
   std::vector<int> tour() const;
@@ -74,8 +76,7 @@ class Relaxation {
 
   const Landscape& landscape_;
   Network& network_;
-  Runtime& runtime_;
-  Ticker ticker_;
+  Meter meter_;
   std::mt19937_64 random_;
 
   std::vector<int> columns_, column_of_;

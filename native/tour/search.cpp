@@ -23,9 +23,9 @@ Search::Search(const Landscape& landscape, std::vector<int> start, std::uint64_t
   for (const double potential : landscape.potentials)
     potentials_.push_back(std::clamp(potential, -0x1p24, 0x1p24) * kResolution);
   if (!cities_.planar()) cache_.resize(std::bit_ceil(std::min<std::size_t>(64 * n_, 1 << 17)));
-  Ticker ticker(runtime);
+  Meter meter(runtime);
   for (int u = 0; u < n_; ++u) {
-    ticker.tick(16);
+    meter.tick(16);
     std::vector<int> near = landscape.candidates[u];
     for (const int v : landscape.compass[u])
       if (!std::ranges::count(near, v)) near.push_back(v);
@@ -56,7 +56,7 @@ inline Search::Cost Search::cost(int u, int v) {
 
 void Search::reverse(int position, int count) {
   journal_.emplace_back(position, count);
-  work_ += count / 16;
+  work_ += count / 12;
   for (int low = position, high = wrap(position + count - 1), left = count / 2; left > 0;) {
     // As many swaps as need no wrapping.
     int swaps = std::min({left, n_ - low, high + 1});
@@ -129,7 +129,7 @@ void Search::deepen(std::size_t level, Cost gain) {
   const std::size_t breadth = level < kBreadth.size() ? kBreadth[level] : 1;
   std::size_t count = 0;
   const int head = city_at(0);
-  work_ += 4;
+  work_ += 12 + level;
   for (const auto [city, price] : candidates(head)) {
     if (gain - price <= best_gain_) break;
     const int rank = rank_of(city);
@@ -182,10 +182,10 @@ void Search::swap_segments(Cost gain) {
   }
 }
 
-Wide Search::descend(Ticker& ticker) {
+Wide Search::descend(Meter& meter, double until) {
   Wide gained = 0;
-  while (!awake_.empty()) {
-    ticker.tick(1 + std::exchange(work_, 0));
+  while (!awake_.empty() && meter.seconds() < until) {
+    meter.tick(1 + std::exchange(work_, 0));
     const int city = awake_.front();
     awake_.pop_front();
     is_awake_[city] = false;
@@ -237,16 +237,16 @@ std::optional<Search::Cost> Search::double_bridge() {
 }
 
 // Moves a pair that is no edge about by Posa's rotations. False if there is no such pair.
-bool Search::rotate_at_gap(Ticker& ticker) {
+bool Search::rotate_at_gap(Meter& meter) {
   const auto is_gap = [&](int u, int v) { return cost(u, v) == kGapCost; };
   int city = order_[random_() % n_];
-  for (int tried = 0; !is_gap(city, next(city)); city = next(city), ticker.tick())
+  for (int tried = 0; !is_gap(city, next(city)); city = next(city), meter.tick())
     if (++tried == n_) return false;
   random_() % 2 ? open(city, 1) : open(next(city), -1);
   for (int turn = 0; turn < kRotations && is_gap(city_at(0), last_); ++turn) {
     int chosen = 0, seen = 0;
     cities_.for_each_edge(
-        city_at(0), ticker, [&](int v) { return v != last_; },
+        city_at(0), meter, [&](int v) { return v != last_; },
         [&](int v, Weight) {
           const int rank = rank_of(v);
           if (rank > 1 && may_remove(v, city_at(rank - 1)) && random_() % ++seen == 0)
@@ -260,17 +260,17 @@ bool Search::rotate_at_gap(Ticker& ticker) {
   return true;
 }
 
-void Search::improve(std::size_t kicks, Weight floor, Runtime& runtime) {
-  Ticker ticker(runtime);
-  descend(ticker);
+void Search::improve(double seconds, Weight floor, Runtime& runtime) {
+  Meter meter(runtime);
+  descend(meter, seconds);
   // Measuring the length walks the whole tour, so it waits for a gain and for enough kicks.
   const std::size_t period = 1 + n_ / 64;
   bool gained = true;
-  for (std::size_t kick = 0; kick < kicks; ++kick) {
-    ticker.tick(16);
+  for (std::size_t kick = 0; meter.seconds() < seconds; ++kick) {
+    meter.tick(16);
     journal_.clear();
-    if (has_gaps_ && (has_gaps_ = rotate_at_gap(ticker))) {
-      descend(ticker);
+    if (has_gaps_ && (has_gaps_ = rotate_at_gap(meter))) {
+      descend(meter);
       journal_.clear();
     }
     if (!has_gaps_ && kick % period == 0 && std::exchange(gained, false) &&
@@ -278,7 +278,7 @@ void Search::improve(std::size_t kicks, Weight floor, Runtime& runtime) {
       return;
     const std::optional<Cost> loss = double_bridge();
     if (!loss) continue;
-    const Wide gain = descend(ticker) - *loss;
+    const Wide gain = descend(meter) - *loss;
     gained |= gain > 0;
     if (gain >= 0) continue;
     const Pairs reversals = std::move(journal_);

@@ -15,8 +15,8 @@ class Search {
   // to the landscape do not reach the search.
   Search(const Landscape& landscape, std::vector<int> start, std::uint64_t seed, Runtime& runtime);
 
-  // Descends, then kicks and descends again so many times, or until the length is `floor`.
-  void improve(std::size_t kicks, Weight floor, Runtime& runtime);
+  // Descends and kicks, for work worth `seconds` or until the length is `floor`.
+  void improve(double seconds, Weight floor, Runtime& runtime);
 
   const std::vector<int>& order() const { return order_; }
 
@@ -53,10 +53,10 @@ class Search {
   void deepen(std::size_t level, Cost gain);
   void close_or_deepen(std::size_t level, Cost gain);
   void swap_segments(Cost gain);
-  Wide descend(Ticker& ticker);
+  Wide descend(Meter& meter, double until = INFINITY);
 
   std::optional<Cost> double_bridge();
-  bool rotate_at_gap(Ticker& ticker);
+  bool rotate_at_gap(Meter& meter);
 
   const Landscape& landscape_;
   const Cities& cities_;

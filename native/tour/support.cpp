@@ -55,7 +55,7 @@ Set Support::cities_of(std::span<const int> vertices) const {
   return cities;
 }
 
-void light_cuts(const Support& graph, double limit, Ticker& ticker,
+void light_cuts(const Support& graph, double limit, Meter& meter,
                 const std::function<void(const Set&)>& found) {
   const int n = graph.size();
   std::vector<int> parent(n), visited(n, -1);
@@ -64,28 +64,45 @@ void light_cuts(const Support& graph, double limit, Ticker& ticker,
   std::vector<double> flow(graph.links.size());
   const auto sign = [&](int e, int to) { return graph.links[e].v == to ? 1.0 : -1.0; };
   const auto room = [&](int e, int to) { return graph.links[e].value - sign(e, to) * flow[e]; };
+  // A source that no light cut parts from its sink becomes part of that sink, which keeps the
+  // later searches short.
+  std::vector<int> part_of(n), used;
+  std::iota(part_of.begin(), part_of.end(), 0);
   Set side;
-  for (int source = 1, round = 0; source < n; ++source) {
-    const int sink = parent[source];
-    std::ranges::fill(flow, 0.0);
-    double total = 0;
-    while (true) {
-      visited[source] = ++round;
-      side = {source};
-      for (std::size_t at = 0; at < side.size() && visited[sink] != round; ++at)
-        for (const auto [to, e] : graph.arcs[side[at]])
-          if (visited[to] != round && room(e, to) > kTolerance / 16)
-            visited[to] = round, back[to] = {side[at], e}, side.push_back(to);
-      ticker.tick(side.size());
-      if (visited[sink] != round) break;
-      double push = limit;
-      for (int v = sink; v != source; v = back[v].to) push = std::min(push, room(back[v].edge, v));
-      for (int v = sink; v != source; v = back[v].to)
-        flow[back[v].edge] += sign(back[v].edge, v) * push;
-      // No light cut separates the two, so they may as well be one vertex.
-      if ((total += push) >= limit) break;
+  int round = 0;
+  const auto reach = [&](int source, int sink) {
+    visited[source] = ++round;
+    side = {source};
+    for (std::size_t at = 0; at < side.size(); ++at) {
+      for (const auto [to, e] : graph.arcs[side[at]]) {
+        if (visited[to] == round || room(e, to) < kTolerance / 16) continue;
+        visited[to] = round, back[to] = {side[at], e};
+        if (part_of[to] == sink) return to;
+        side.push_back(to);
+      }
     }
-    if (total >= limit) continue;
+    return -1;
+  };
+  for (int source = 1; source < n; ++source) {
+    const int sink = parent[source];
+    double total = 0;
+    while (total < limit) {
+      const int end = reach(source, sink);
+      meter.tick(3 * side.size());
+      if (end < 0) break;
+      double push = limit;
+      for (int v = end; v != source; v = back[v].to) push = std::min(push, room(back[v].edge, v));
+      for (int v = end; v != source; v = back[v].to) {
+        flow[back[v].edge] += sign(back[v].edge, v) * push;
+        used.push_back(back[v].edge);
+      }
+      total += push;
+    }
+    for (; !used.empty(); used.pop_back()) flow[used.back()] = 0;
+    if (total >= limit) {
+      part_of[source] = sink;
+      continue;
+    }
     found(side);
     for (const int v : side)
       if (v > source && parent[v] == sink) parent[v] = source;

@@ -103,12 +103,12 @@ def test_cutting_planes_keep_every_better_tour():
         rng = random.Random(seed)
         graph = cubic_graph(rng, 12, rng.choice(RANGES))
         tours, cities, network = all_tours(graph), cities_of(graph), network_of(graph)
-        optimum, best, bounds = min(map(graph.weight_of, tours)), Incumbent(), []
+        optimum, best = min(map(graph.weight_of, tours)), Incumbent()
         best.offer(graph.weight_of(rng.choice(tours)) + 1, [])
         planes = CuttingPlanes(cities, native.Landscape(cities, RUN.native), network, RUN, best)
-        bound = planes.tighten(3, rng.choice([0, 2]), bounds.append)
-        assert all(min(b, best.value) <= optimum for b in bounds)
-        if bound is None:
+        bounds = list(planes.rounds(3, rng.choice([0, 2])))
+        assert all(bound is None or min(bound, best.value) <= optimum for bound in bounds)
+        if bounds[-1] is None:
             assert best.value == optimum
         else:
             open_cases += 1

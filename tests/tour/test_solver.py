@@ -71,7 +71,7 @@ def nothing_is_cheap(monkeypatch):
 @pytest.fixture
 def no_local_search(monkeypatch):
     """Leave it to the proof to find the tours."""
-    monkeypatch.setattr(TourMerger, "polish", lambda self, kicks: None)
+    monkeypatch.setattr(TourMerger, "polish", lambda self: None)
     monkeypatch.setattr(TourMerger, "round", lambda self: None)
 
 
@@ -199,5 +199,5 @@ def test_local_search_finds_a_tour_through_the_fixed_edges():
     for graph, fixed, tours, _ in tourable_graphs(60):
         cities = cities_of(graph, fixed)
         search = native.Search(native.Landscape(cities, run.native), [], 1, run.native)
-        native.improve([search], 200, -(2**63), run.native)
+        native.improve([search], 1e-3, -(2**63), run.native)
         assert cities.length(search.order()) in set(map(graph.weight_of, tours))

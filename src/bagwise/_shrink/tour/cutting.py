@@ -6,7 +6,7 @@ HiGHS only suggests multipliers. What they prove is recomputed over all edges in
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator, Sequence
 
 from bagwise._native import tour as native
 from bagwise._run import Incumbent, Run
@@ -39,54 +39,67 @@ class CuttingPlanes:
     def effort(self) -> float:
         """The seconds spent so far, as estimated without a clock."""
         n = self._cities.n
-        return self._solves * (3e-4 + 1e-5 * n) + self._program.iterations * (1e-5 + 1e-7 * n)
+        simplex = self._solves * (3e-4 + 1e-5 * n) + self._program.iterations * (2e-5 + 2e-7 * n)
+        return simplex + self.relaxation.seconds()
 
-    def tighten(self, patience: int, trials: int, report: Callable[[int], None]) -> int | None:
-        """Add cuts and edges until `patience` rounds have hardly helped, and eliminate edges.
+    def rounds(self, patience: int, trials: int) -> Iterator[int | None]:
+        """Add cuts and edges until `patience` rounds of combs have hardly helped.
 
-        Returns a bound for the network as it is decided now, or None if no better tour is in it.
-        `report` gets the bounds along the way. `trials` is the effort in the search for combs.
+        Each round eliminates edges, and yields a bound for the network as it was decided. A last
+        None says that no better tour is in it. `trials` is the effort in the search for combs.
         """
-        relaxation, best = self.relaxation, self._best
+        relaxation, program = self.relaxation, self._program
         history: list[float] = []
         cutoff = True
         while True:
             self._update_ranges()
             outcome = self._solve(cutoff)
             if outcome is Outcome.INFEASIBLE:
-                pricing = relaxation.price_ray(self._program.highs.getDualRay()[2].tolist())
+                pricing = relaxation.price_ray(program.highs.getDualRay()[2].tolist())
                 if pricing.bound > 0:
-                    return None
+                    break
                 if self._add_columns(pricing.entering):
                     continue
-            values, duals = self._program.solution()
-            relaxation.observe(values)
-            if order := relaxation.tour():
-                length = self._cities.length(order)
-                assert length is not None
-                best.offer(length, order)
-            pricing = relaxation.price(duals)
-            if best.value is not None:
-                if pricing.bound >= best.value:
-                    return None
-                relaxation.eliminate(best.value)
-            report(pricing.bound)
-            grown = self._add_columns(pricing.entering)
-            if outcome is Outcome.CUT_OFF and not grown:
+            pricing = self._take_solution()
+            if self._best.value is not None:
+                if pricing.bound >= self._best.value:
+                    break
+                relaxation.eliminate(self._best.value)
+            yield pricing.bound
+            if outcome is not Outcome.OPTIMAL:
+                if self._add_columns(pricing.entering):
+                    continue
+                if outcome is not Outcome.CUT_OFF or not cutoff:
+                    return
+                # Rounding has kept the exact bound short of what HiGHS claims.
                 cutoff = False
-            elif outcome is Outcome.OPTIMAL:
-                self._objective = self._program.objective()
+                continue
+            self._objective = program.objective()
+            basic = program.highs.getBasicVariables()[1]
+            # HiGHS writes -1 - r for the slack of row r.
+            if dropped := relaxation.drop_rows((-1 - basic[basic < 0]).tolist()):
+                program.delete_rows(dropped)
+            grown = self._add_columns(pricing.entering)
+            cuts = self._add_cuts(0)
+            if cuts + grown <= self._cities.n // 30:
                 history.append(self._objective)
-                if dropped := relaxation.drop_rows():
-                    self._program.delete_rows(dropped)
-                stalled = self._stalled(history, patience)
-                lower, starts, columns, entries = relaxation.separate(0 if stalled else trials)
-                if lower:
-                    self._program.add_rows(starts, columns, entries, lower)
-                elif not grown:
-                    return pricing.bound
-            elif not grown:
-                return pricing.bound
+                if self._stalled(history, patience):
+                    if not grown and (not cuts or relaxation.fractional(1)):
+                        return
+                elif trials:
+                    cuts += self._add_cuts(trials)
+            if not cuts and not grown:
+                return
+        yield None
+
+    def _take_solution(self) -> native.Pricing:
+        values, duals = self._program.solution()
+        self.relaxation.observe(values)
+        if order := self.relaxation.tour():
+            length = self._cities.length(order)
+            assert length is not None
+            self._best.offer(length, order)
+        return self.relaxation.price(duals)
 
     def branching_edge(self, candidates: int) -> int | None:
         """The fractional edge whose two choices raise the program most, among those tried."""
@@ -128,10 +141,16 @@ class CuttingPlanes:
         self._solves += 1
         return self._program.solve(self._cutoff() if cutoff else math.inf, iterations)
 
-    def _add_columns(self, edges: Sequence[int]) -> bool:
+    def _add_columns(self, edges: Sequence[int]) -> int:
         if edges:
             self._program.add_columns(*self.relaxation.add_columns(edges))
-        return bool(edges)
+        return len(edges)
+
+    def _add_cuts(self, trials: int) -> int:
+        lower, starts, columns, entries = self.relaxation.separate(trials)
+        if lower:
+            self._program.add_rows(starts, columns, entries, lower)
+        return len(lower)
 
     def _update_ranges(self) -> None:
         self._add_columns(self.relaxation.missing_columns())

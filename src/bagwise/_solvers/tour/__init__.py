@@ -37,7 +37,7 @@ def solve_tour(graph: Graph, fixed_edges: Collection[int], run: Run, best: Incum
         if forced := force_edges(kernel, run):
             _first_tour(*_as_cities(graph, forced, best), run)
         edges = lightest_tour(kernel, None, run)
-    elif schedule is not None and schedule.seconds <= _STRAIGHT_SECONDS + 1e-4 * kernel.graph.m:
+    elif schedule is not None and schedule.seconds <= _STRAIGHT_SECONDS + 5e-4 * kernel.graph.m:
         pruning = None if best.value is None else Pruning(best.value)
         edges = lightest_tour(kernel, schedule, run, pruning)
     else:
@@ -112,7 +112,7 @@ def _first_tour(
     if run.preprocess:
         best.raise_bound(landscape.neighbour_bound())
     merger = TourMerger(cities, landscape, fixed, run, best)
-    merger.polish(20 + cities.n // 4)
+    merger.polish()
     return landscape, merger
 
 

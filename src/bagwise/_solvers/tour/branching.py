@@ -55,17 +55,18 @@ class Prover:
             return
         network.commit()
         planes = self._start_planes()
-
-        def report(bound: int) -> None:
+        next_look = 0.0
+        for bound in planes.rounds(_ROOT_PATIENCE, _ROOT_TRIALS):
+            if bound is None or not self._possible():
+                return
             self._best.raise_bound(bound)
-            if network.mark() > network.free_count():
-                network.commit()
+            network.commit()
+            if planes.effort >= next_look:
+                next_look = 1.5 * planes.effort
+                if self._finish_within(_NODE_SECONDS + planes.effort, planes):
+                    return
             self._search_in_turn(planes)
-
-        bound = planes.tighten(_ROOT_PATIENCE, _ROOT_TRIALS, report)
-        if bound is None or not self._possible():
-            return
-        network.commit()
+        assert bound is not None
         if run.method != "auto":
             if remainder := self._remainder(planes):
                 self._finish(remainder, planned=True)
@@ -105,15 +106,16 @@ class Prover:
         value = self._best.value
         if (value is not None and inherited >= value) or not self._possible():
             return None
-        bound = planes.tighten(_NODE_PATIENCE, _NODE_TRIALS, lambda bound: None)
-        if bound is None or not self._possible() or self._finish_within(_NODE_SECONDS, planes):
-            return None
-        return max(bound, inherited)
+        for bound in planes.rounds(_NODE_PATIENCE, _NODE_TRIALS):
+            if bound is None or not self._possible():
+                return None
+            inherited = max(inherited, bound)
+        return None if self._finish_within(_NODE_SECONDS, planes) else inherited
 
     def _search_in_turn(self, planes: CuttingPlanes) -> None:
         """Give local search a share of the time, which shrinks while it finds nothing."""
         merger = self._merger
-        if merger.effort * (1 + merger.idle_rounds) < planes.effort:
+        if merger.effort * 2 * (1 + merger.idle_rounds) ** 2 < planes.effort:
             merger.round()
 
     def _possible(self) -> bool:

@@ -10,8 +10,9 @@ from bagwise._native import tour as native
 from bagwise._run import Incumbent, Run
 from bagwise._solvers.tour.tables import Remainder
 
-_KICKS_PER_REPORT = 2000
-_KICK_SECONDS = 1e-4
+_REPORT_SECONDS = 0.2
+_SECONDS_PER_CITY = 5e-5
+_FRESH_SEARCHES = 4
 _NO_FLOOR = -(2**63)
 
 
@@ -35,23 +36,23 @@ class TourMerger:
         self.effort = 0.0
         """The seconds spent so far, as estimated without a clock."""
 
-    def polish(self, kicks: int) -> None:
+    def polish(self) -> None:
         """Search on from the best tour, or from a greedy one."""
         with self._run.phase("search"):
-            self._search([self._best.items], kicks)
+            self._search([self._best.items], _SECONDS_PER_CITY * self._cities.n)
 
     def round(self) -> None:
         """Search from the best tour and from fresh ones, for longer each time, and merge."""
         n, best = self._cities.n, self._best
         before = best.value
         self._rounds += 1
-        kicks = max(n, 50) * self._rounds // 2
+        seconds = _SECONDS_PER_CITY * n * self._rounds
         with self._run.phase("search"):
-            tours = self._search([best.items], kicks)
+            tours = self._search([best.items], seconds)
             if not best.proved:
-                tours += self._search([[]] * 4, kicks)
+                tours += self._search([[]] * _FRESH_SEARCHES, seconds)
             if not best.proved:
-                self.merge(tours, kicks * _KICK_SECONDS * 3)
+                self.merge(tours, 5 * seconds)
         self.idle_rounds = self.idle_rounds + 1 if best.value == before else 0
 
     def merge(self, tours: Sequence[Sequence[int]], seconds: float) -> None:
@@ -68,17 +69,17 @@ class TourMerger:
                     union.solve(union.sketch, self._best)
                 return
 
-    def _search(self, starts: Sequence[Sequence[int]], kicks: int) -> list[list[int]]:
+    def _search(self, starts: Sequence[Sequence[int]], seconds: float) -> list[list[int]]:
         """The tours that searches from `starts` reach, the shortest first."""
         run, best = self._run, self._best
         searches = []
         for start in starts:
             self._seed += 1
             searches.append(native.Search(self._landscape, start, self._seed, run.native))
-        self.effort += kicks * len(starts) * _KICK_SECONDS
         while True:
-            batch = min(kicks, _KICKS_PER_REPORT)
-            kicks -= batch
+            batch = min(seconds, _REPORT_SECONDS)
+            seconds -= batch
+            self.effort += batch * len(starts)
             floor = _NO_FLOOR if best.bound is None else best.bound
             try:
                 native.improve(searches, batch, floor, run.native)
@@ -91,6 +92,6 @@ class TourMerger:
                 )
                 if found:
                     best.offer(*found[0])
-            if not kicks or best.proved:
+            if best.proved or seconds <= 0:
                 return [order for _, order in found]
             run.check()
