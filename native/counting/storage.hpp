@@ -1,6 +1,8 @@
 // How counting tables lie in memory: a table is a list of groups, each a pattern with one block.
 #pragma once
 
+#include <sys/mman.h>
+
 #include <algorithm>
 #include <bit>
 #include <cstdint>
@@ -33,6 +35,15 @@ inline Word spread(Word mask, Word gaps) {
 inline void prefetch(const void* address) {
   __builtin_prefetch(address);
   asm volatile("");
+}
+
+// Random access to a large array otherwise spends most of its time on address translation.
+inline void prefer_huge_pages([[maybe_unused]] void* data, [[maybe_unused]] std::size_t bytes) {
+#if defined(MADV_HUGEPAGE)
+  if (bytes < std::size_t{8} << 20) return;
+  const std::size_t offset = reinterpret_cast<std::uintptr_t>(data) % 4096;
+  madvise(static_cast<char*>(data) - offset, bytes + offset, MADV_HUGEPAGE);
+#endif
 }
 
 // A growing array of plain values, counted against the memory limit. New elements are not set.
@@ -69,6 +80,7 @@ class Buffer {
     lease_.resize(capacity * sizeof(T));
     void* data = std::realloc(data_, capacity * sizeof(T));
     if (!data) throw std::bad_alloc();
+    prefer_huge_pages(data, capacity * sizeof(T));
     data_ = static_cast<T*>(data);
     capacity_ = capacity;
   }
@@ -123,6 +135,7 @@ struct Block {
     Lease lease(runtime, bytes);
     void* memory = std::malloc(bytes);
     if (!memory) throw std::bad_alloc();
+    prefer_huge_pages(memory, bytes);
     return Ptr(new (memory) Block{std::move(lease), rows, low, terms});
   }
 

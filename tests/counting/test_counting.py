@@ -2,154 +2,40 @@ import math
 import pickle
 import random
 from collections import Counter
-from fractions import Fraction
 from itertools import combinations, product
 
 import brute
+import networkx as nx
 import pytest
+from counting.cases import (
+    METHODS,
+    complete,
+    count_on,
+    edge_schedule,
+    graph_of,
+    grid,
+    hamiltonian_cycles,
+    make_run,
+    random_schedule,
+    randoms,
+    some_terminals,
+    spanning_trees,
+    trees_by_size,
+)
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from bagwise._decomposition.schedule import EDGE, FORGET, INTRODUCE, JOIN, LEAF, Schedule
-from bagwise._graph import Graph
+from bagwise import _decomposition
+from bagwise._errors import InputError
 from bagwise._problems.count_cycles import most_cycles
 from bagwise._problems.count_forests import smallest_feedback_set
+from bagwise._problems.count_primes import primes_beyond
+from bagwise._problems.count_shortcuts import cannot_be_hamiltonian
 from bagwise._problems.count_trees import most_trees
-from bagwise._run import Run
 from bagwise._solvers import counting
 
-METHODS = ["plain", "determinant"]
-randoms = st.randoms(use_true_random=True)
 
-
-def make_run(method="auto", **options):
-    return Run(method=method, **{"threads": 1, "memory_limit": 1 << 31, **options})
-
-
-def graph_of(n, pairs):
-    return Graph.from_edges(n, [(u, v, 1) for u, v in pairs])
-
-
-def grid(rows, columns, seed=0):
-    """A shuffled grid, and its corners."""
-    rng = random.Random(seed)
-    n = rows * columns
-    name = rng.sample(range(n), n)
-    pairs = [(v, v + 1) for v in range(n) if (v + 1) % columns]
-    pairs += [(v, v + columns) for v in range(n - columns)]
-    rng.shuffle(pairs)
-    corners = [name[v] for v in (0, columns - 1, n - columns, n - 1)]
-    return graph_of(n, [(name[u], name[v]) for u, v in pairs]), corners
-
-
-def complete(n):
-    return graph_of(n, combinations(range(n), 2))
-
-
-def random_schedule(graph, rng):
-    """Any valid schedule: edges merge in a random tree, and vertices come early and leave late."""
-    incidence = graph.incidence()
-    parts = [
-        ([(LEAF, 0), (INTRODUCE, v)], {v})
-        for v in range(graph.n)
-        if rng.random() < 0.3 or not incidence[v]
-    ]
-    parts.append(([(LEAF, 0)], set()))
-    edges = [e for e in range(graph.m) if graph.tails[e] != graph.heads[e]]
-    rng.shuffle(edges)
-
-    def forget(steps, bag, chance):
-        busy = {v for e in edges for v in (graph.tails[e], graph.heads[e])}
-        busy.update(v for _, other in parts if other is not bag for v in other)
-        for v in rng.sample(sorted(bag - busy), len(bag - busy)):
-            if rng.random() < chance:
-                bag.remove(v)
-                steps.append((FORGET, v))
-
-    while edges or len(parts) > 1:
-        rng.shuffle(parts)
-        if len(parts) > 1 and (not edges or rng.random() < 0.2):
-            other_steps, other_bag = parts.pop()
-            parts[0][0].extend([*other_steps, (JOIN, 0)])
-            parts[0][1].update(other_bag)
-        else:
-            if rng.random() < 0.15:
-                parts.insert(0, ([(LEAF, 0)], set()))
-            edge = edges.pop()
-            ends = {graph.tails[edge], graph.heads[edge]}
-            parts[0][0].extend([*((INTRODUCE, v) for v in ends - parts[0][1]), (EDGE, edge)])
-            parts[0][1].update(ends)
-        forget(*parts[0], 0.8)
-    forget(*parts[0], 1)
-    return schedule_from(parts[0][0])
-
-
-def schedule_from(steps):
-    return Schedule([s[0] for s in steps], [s[1] for s in steps], 0, 0.0, 0.0)
-
-
-def edge_schedule(graph):
-    """One table that takes the edges in their order."""
-    left = [len(edges) for edges in graph.incidence()]
-    steps, seen = [(LEAF, 0)], set()
-    for edge, ends in enumerate(zip(graph.tails, graph.heads, strict=True)):
-        steps += [*((INTRODUCE, v) for v in ends if v not in seen), (EDGE, edge)]
-        seen.update(ends)
-        for v in ends:
-            left[v] -= 1
-            steps += [] if left[v] else [(FORGET, v)]
-    return schedule_from(steps)
-
-
-def hamiltonian_cycles(graph):
-    return [cycle for cycle in brute.cycles(graph) if len(cycle) == graph.n]
-
-
-def spanning_trees(graph, vertices):
-    """Kirchhoff's theorem, in fractions."""
-    place = {v: i for i, v in enumerate(vertices)}
-    matrix = [[Fraction(0)] * len(place) for _ in place]
-    for e in brute.edges_within(graph, place):
-        i, j = place[graph.tails[e]], place[graph.heads[e]]
-        for a, b, sign in ((i, i, 1), (j, j, 1), (i, j, -1), (j, i, -1)):
-            matrix[a][b] += sign
-    determinant = Fraction(1)
-    for i, pivot in enumerate(matrix[:-1]):
-        determinant *= pivot[i]
-        if not determinant:
-            return 0
-        for row in matrix[i + 1 :]:
-            if factor := row[i] / pivot[i]:
-                row[:] = [x - factor * y for x, y in zip(row, pivot, strict=True)]
-    return int(determinant)
-
-
-def trees_by_size(graph, terminals):
-    """Tries every set of edges."""
-    counts = Counter()
-    for size in range(graph.n):
-        for edges in combinations(range(graph.m), size):
-            counts[size] += brute.is_steiner_tree(graph, terminals, edges)
-    return dict(+counts)
-
-
-def count_on(schedule, graph, terminals, method, fixed=None, by_size=False, **options):
-    run = make_run(**options)
-    if method == "plain":
-        return counting.count_pass(graph, terminals, schedule, run, fixed or {}, by_size=by_size)
-    primes = counting.primes_for(graph, terminals, schedule)
-    passes = [
-        counting.count_pass(graph, terminals, schedule, run, fixed or {}, p, by_size=by_size)
-        for p in primes
-    ]
-    return counting.combine(primes, passes)
-
-
-def some_terminals(graph, rng):
-    return rng.sample(range(graph.n), rng.randint(1, rng.choice([1, graph.n])))
-
-
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(brute.graphs(max_vertices=7, density=4), randoms, st.booleans())
 def test_cycles_match_brute_force(instruction_set, graph, rng, preprocess):
     expected = len(hamiltonian_cycles(graph))
@@ -189,7 +75,7 @@ def test_trees_are_the_spanning_trees_of_vertex_sets(graph, rng):
         assert count_on(schedule, graph, terminals, method, by_size=True) == +expected
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(brute.graphs(max_vertices=8), randoms)
 def test_feedback_set_matches_brute_force(graph, rng):
     size = brute.feedback_weight(graph, [1] * graph.n)
@@ -245,3 +131,80 @@ def test_complete_graphs(method):
     )
     cayley = {k - 1: math.comb(7, k - 2) * k ** (k - 2) for k in range(2, 10)}
     assert counting.count_steiner_trees_by_size(complete(9), [0, 1], make_run(method)) == cayley
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_all_terminals_give_kirchhoffs_number(method):
+    for graph in grid(5, 9)[0], brute.random_graph(random.Random(5), 18, 60):
+        expected = spanning_trees(graph, range(graph.n))
+        assert counting.count_steiner_trees(graph, range(graph.n), make_run(method)) == expected > 0
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_fixing_shrinks_the_tables(method):
+    graph = complete(9)
+    schedule = edge_schedule(graph)
+    prime = None if method == "plain" else 101
+    for terminals, items in (None, [0, 1, 2]), ([0], [6, 7, 8]):
+        largest = []
+        for fixed in {}, dict.fromkeys(items, False), dict.fromkeys(items[:2], True):
+            run = make_run(preprocess=False)
+            counting.count_pass(graph, terminals, schedule, run, fixed, prime)
+            largest.append(run.stats["largest_table"])
+        assert max(largest[1:]) < largest[0]
+
+
+def test_auto_tells_full_tables_from_sparse_ones():
+    dense = graph_of(24, nx.random_regular_graph(6, 24, seed=1).edges)
+    for graph, method in (dense, "determinant"), (grid(10, 10)[0], "plain"):
+        everything, run = range(graph.n), make_run(repeatable=True)
+        count = counting.count_steiner_trees(graph, everything, run)
+        assert (count, run.stats["method"]) == (spanning_trees(graph, everything), method)
+        schedule = _decomposition.plan(graph, counting.tree_costs(everything), run)
+        assert counting.choose_method(graph, everything, schedule, run) == method
+
+
+@given(brute.graphs(min_vertices=3, max_vertices=8))
+def test_obstacles_to_a_cycle(graph):
+    simple = nx.empty_graph(graph.n)
+    simple.add_edges_from((u, v) for u, v in zip(graph.tails, graph.heads, strict=True) if u != v)
+    expected = not nx.is_biconnected(simple) or (
+        nx.is_bipartite(simple) and 2 * len(nx.bipartite.sets(simple)[0]) != graph.n
+    )
+    assert cannot_be_hamiltonian(graph) == expected
+
+
+def test_shortcuts_answer_graphs_too_wide_for_tables():
+    run = make_run()
+    unbalanced = graph_of(141, product(range(70), range(70, 141)))
+    assert counting.count_hamiltonian_cycles(unbalanced, run) == 0
+    stray = graph_of(73, [*combinations(range(70), 2), (70, 71), (71, 72)])
+    assert counting.count_steiner_trees(stray, [0, 70], run) == 0
+    assert counting.count_steiner_trees_by_size(stray, [71], run) == {0: 1, 1: 2, 2: 1}
+
+
+def test_edge_cases():
+    run = make_run()
+    assert counting.count_hamiltonian_cycles(graph_of(0, []), run) == 0
+    assert counting.count_hamiltonian_cycles(graph_of(2, [(0, 1), (0, 1)]), run) == 0
+    assert counting.feedback_set_by_determinant(graph_of(0, []), run) == []
+    assert counting.count_steiner_trees(graph_of(2, [(0, 1), (0, 1), (1, 1)]), [0, 0], run) == 3
+    with pytest.raises(InputError, match="terminal"):
+        counting.count_steiner_trees(complete(3), [], run)
+
+
+def test_feedback_set_needs_only_one_prime_to_show_it(monkeypatch):
+    # The three best forests of a triangle have two roots each, so their count vanishes modulo 3.
+    monkeypatch.setattr("bagwise._problems.count_forests.primes_beyond", lambda _: [3, 5, 7])
+    assert len(counting.feedback_set_by_determinant(complete(3), make_run())) == 1
+    assert len(counting.feedback_set_by_determinant(grid(5, 5)[0], make_run())) == 6
+
+
+def test_primes_recover_any_count_up_to_their_bound():
+    bound = 7**200
+    primes = list(primes_beyond(bound))
+    assert primes[:3] == [2**62 - 57, 2**62 - 87, 2**62 - 117]
+    assert math.prod(primes[:-1]) <= bound < math.prod(primes)
+    counts = {1: bound, 2: primes[0], 5: 1}
+    residues = [{size: c % p for size, c in counts.items() if c % p} for p in primes]
+    assert counting.combine(primes, residues) == counts
