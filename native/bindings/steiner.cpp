@@ -1,0 +1,105 @@
+#include <nanobind/stl/shared_ptr.h>
+
+#include "bindings/bindings.hpp"
+#include "steiner/alternatives.hpp"
+#include "steiner/heuristic.hpp"
+#include "steiner/relaxation.hpp"
+#include "steiner/subsets.hpp"
+
+namespace bagwise::steiner {
+namespace {
+
+using Numbers = std::vector<int>;
+
+Numbers ends_of(const Network& network, int side) {
+  Numbers ends(network.m);
+  for (int e = 0; e < network.m; ++e) ends[e] = network.ends[2 * e + side];
+  return ends;
+}
+
+void bind_reductions(nb::module_& module) {
+  nb::class_<Network>(module, "Network")
+      .def(
+          "__init__",
+          [](Network* self, int n, const Numbers& tails, const Numbers& heads,
+             std::vector<Weight> weights, const Numbers& terminals) {
+            Numbers ends(2 * weights.size());
+            for (std::size_t e = 0; e < weights.size(); ++e) {
+              ends[2 * e] = tails.at(e), ends[2 * e + 1] = heads.at(e);
+            }
+            new (self) Network(n, std::move(ends), std::move(weights), terminals);
+          },
+          ReleaseGil())
+      .def_ro("n", &Network::n)
+      .def_ro("m", &Network::m)
+      .def_ro("weights", &Network::weights)
+      .def_ro("terminals", &Network::terminals)
+      .def_prop_ro("tails", [](const Network& self) { return ends_of(self, 0); })
+      .def_prop_ro("heads", [](const Network& self) { return ends_of(self, 1); })
+      .def("weight_of", &Network::weight_of);
+  nb::class_<Edits>(module, "Edits")
+      .def(
+          "__init__",
+          [](Edits* self, Edges removed, Edges taken, Numbers required) {
+            new (self) Edits{{}, std::move(removed), std::move(taken), std::move(required)};
+          },
+          nb::arg("removed") = Edges(), nb::arg("taken") = Edges(), nb::arg("required") = Numbers())
+      .def("__len__", &Edits::size);
+  nb::class_<Reduction>(module, "Reduction")
+      .def(nb::init<std::shared_ptr<Network>, Runtime&>(), ReleaseGil())
+      .def("copy", [](const Reduction& self) { return self; })
+      .def("apply", &Reduction::apply, ReleaseGil())
+      .def("lift", &Reduction::lift, ReleaseGil())
+      .def_prop_ro("network", [](const Reduction& self) { return self.network; })
+      .def_ro("feasible", &Reduction::feasible)
+      .def_ro("offset", &Reduction::offset)
+      .def_ro("image", &Reduction::image);
+  module.def("long_edges", long_edges, ReleaseGil());
+  module.def("idle_branches", idle_branches, ReleaseGil());
+  module.def("short_links", short_links, ReleaseGil());
+  module.def("blocks", blocks, ReleaseGil());
+}
+
+void bind_bounds(nb::module_& module) {
+  nb::class_<Dual>(module, "Dual")
+      .def_ro("root", &Dual::root)
+      .def_ro("scale", &Dual::scale)
+      .def_ro("bound", &Dual::bound)
+      .def_ro("slack", &Dual::slack)
+      .def("lower_bound", &Dual::lower_bound)
+      .def("gap", &Dual::gap);
+  module.def(
+      "ascend",
+      [](const Network& network, int root, double steps, Runtime& runtime) {
+        return ascend(network, trivial_dual(network, root), steps, runtime);
+      },
+      ReleaseGil());
+  module.def("costly_edges", costly_edges, ReleaseGil());
+  nb::class_<Relaxation>(module, "Relaxation")
+      .def(nb::init<std::shared_ptr<Network>, int, Runtime&>(), ReleaseGil())
+      .def("iterate", &Relaxation::iterate, ReleaseGil())
+      .def("adopt", &Relaxation::adopt)
+      .def_prop_ro("values", &Relaxation::values)
+      .def("converged", &Relaxation::converged)
+      .def("rows", &Relaxation::rows, ReleaseGil())
+      .def("separate", &Relaxation::separate, ReleaseGil())
+      .def("purge", &Relaxation::purge, ReleaseGil())
+      .def("certify", &Relaxation::certify, ReleaseGil())
+      .def("close_arcs", &Relaxation::close_arcs, ReleaseGil())
+      .def("entries", &Relaxation::entries);
+}
+
+void bind(nb::module_& module) {
+  bind_reductions(module);
+  bind_bounds(module);
+  module.def("tidy", tidy, ReleaseGil());
+  module.def("find_tree", find_tree, ReleaseGil());
+  module.def("improve_tree", improve_tree, ReleaseGil());
+  module.def("search_subsets", search_subsets, ReleaseGil());
+  module.attr("MOST_SUBSET_TERMINALS") = kMostSubsetTerminals;
+}
+
+const Submodule submodule("steiner", bind);
+
+}  // namespace
+}  // namespace bagwise::steiner

@@ -1,0 +1,22 @@
+// Tests that keep a minimum tree because each tree that they lose has an alternative as light.
+#pragma once
+
+#include "steiner/reduction.hpp"
+
+namespace bagwise::steiner {
+
+// Removes edges that are no lighter than the special distance of their ends without them.
+Edits long_edges(const Network& network, Runtime& runtime);
+
+// Bypasses non-terminals of degree 3 or 4 at which some minimum tree does not branch.
+Edits idle_branches(const Network& network, Runtime& runtime);
+
+// Takes each edge that lies on a path between terminals no longer than any other edge across a cut
+// that the path crosses there. The nearest-vertex and short-link tests are special cases.
+Edits short_links(const Network& network, Runtime& runtime);
+
+// A biconnected component, and the vertices that a tree must connect within it.
+using Block = std::pair<Edges, std::vector<int>>;
+std::vector<Block> blocks(const Network& network);
+
+}  // namespace bagwise::steiner

@@ -1,0 +1,84 @@
+#include "steiner/distances.hpp"
+
+#include <bit>
+
+namespace bagwise::steiner {
+
+NearTerminals::NearTerminals(const Network& network, Runtime& runtime)
+    : near_(network.n), counts_(network.n) {
+  Ticker ticker(runtime);
+  const auto wants = [&](int v, int terminal) {
+    return counts_[v] < kMost &&
+           std::ranges::none_of(of(v), [&](Near near) { return near.terminal == terminal; });
+  };
+  Heap<Weight, std::pair<int, int>> heap;
+  for (int t : network.terminals) heap.push(0, {t, t});
+  while (!heap.empty()) {
+    const auto [distance, item] = heap.pop();
+    const auto [v, terminal] = item;
+    ticker.tick(4);
+    if (!wants(v, terminal)) continue;
+    near_[v][counts_[v]++] = {distance, terminal};
+    ticker.tick(network.degree(v));
+    for (Arc arc : network.out(v)) {
+      if (!network.is_terminal[arc.to] && wants(arc.to, terminal)) {
+        heap.push(add(distance, network.weights[arc.edge()]), {arc.to, terminal});
+      }
+    }
+  }
+}
+
+TerminalWalks::TerminalWalks(const Network& network, Runtime& runtime)
+    : near_(network, runtime), position_(network.n) {
+  // Mehlhorn: the edges between Voronoi regions hold a minimum spanning tree of the terminals.
+  std::vector<std::pair<int, int>> links;
+  std::vector<Weight> lengths;
+  for (int e = 0; e < network.m; ++e) {
+    const auto a = near_.of(network.from(2 * e))[0], b = near_.of(network.to(2 * e))[0];
+    if (a.terminal == b.terminal) continue;
+    links.emplace_back(a.terminal, b.terminal);
+    lengths.push_back(add(add(a.distance, b.distance), network.weights[e]));
+  }
+  // Each component is a row that starts at its representative; Kruskal concatenates them.
+  Components components(network.n);
+  std::vector<int> next(network.n, -1), last(network.n);
+  std::vector<Weight> gap_after(network.n), gaps;
+  std::iota(last.begin(), last.end(), 0);
+  for (int i : order_by(lengths)) {
+    const int a = components.find(links[i].first), b = components.find(links[i].second);
+    if (!components.merge(a, b)) continue;
+    next[last[a]] = b;
+    gap_after[last[a]] = lengths[i];
+    last[a] = last[b];
+  }
+  for (int t = components.find(network.terminals[0]); t >= 0; t = next[t]) {
+    position_[t] = static_cast<int>(gaps.size());
+    gaps.push_back(gap_after[t]);
+  }
+  runtime.require(gaps.size() * sizeof(Weight) * std::bit_width(gaps.size()));
+  for (std::size_t span = 1; span < network.terminals.size(); span *= 2) {
+    widest_.push_back(gaps);
+    for (std::size_t i = 0; i + span < gaps.size(); ++i)
+      gaps[i] = std::max(gaps[i], gaps[i + span]);
+  }
+}
+
+Weight TerminalWalks::bottleneck(int s, int t) const {
+  if (s == t) return 0;
+  const auto [low, high] = std::minmax(position_[s], position_[t]);
+  const int level = std::bit_width(static_cast<unsigned>(high - low)) - 1;
+  return std::max(widest_[level][low], widest_[level][high - (1 << level)]);
+}
+
+Weight TerminalWalks::between(int u, int v) const {
+  Weight least = kFar;
+  for (auto a : near_.of(u)) {
+    for (auto b : near_.of(v)) {
+      const Weight ends = std::max(a.distance, b.distance);
+      if (ends < least) least = std::min(least, std::max(ends, bottleneck(a.terminal, b.terminal)));
+    }
+  }
+  return least;
+}
+
+}  // namespace bagwise::steiner

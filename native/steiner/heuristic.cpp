@@ -1,0 +1,278 @@
+#include "steiner/heuristic.hpp"
+
+#include <limits>
+
+namespace bagwise::steiner {
+namespace {
+
+double random_share(std::uint64_t x) { return static_cast<double>(scramble(x) >> 11) * 0x1p-53; }
+
+// The lightest tree among the edges whose ends are both members, cut back.
+Edges span(const Network& network, const std::vector<char>& member) {
+  Edges edges;
+  for (int e = 0; e < network.m; ++e) {
+    if (member[network.from(2 * e)] && member[network.to(2 * e)]) edges.push_back(e);
+  }
+  return tidy(network, edges);
+}
+
+// A key vertex is a terminal or a branching, and a key path runs between two of them.
+class LocalSearch {
+ public:
+  LocalSearch(const Network& network, const Edges& tree, Effort& effort)
+      : network_(network),
+        effort_(effort),
+        used_(network.m),
+        degree_(network.n),
+        seen_(network.n),
+        settled_(network.n),
+        owner_(network.n),
+        arrival_(network.n),
+        distance_(network.n) {
+    for (int e : tree) use(e, true);
+  }
+
+  void exchange_key_paths() {
+    for (int v = 0; v < network_.n && !effort_.exhausted(); ++v) {
+      if (!is_key(v)) continue;
+      if (!network_.is_terminal[v]) {
+        hole_.clear(), ends_.clear();
+        for (Arc arc : network_.out(v)) {
+          if (used_[arc.edge()]) follow(arc);
+        }
+        reconnect();
+      }
+      for (Arc arc : network_.out(v)) {
+        if (!used_[arc.edge()] || !is_key(v) || effort_.exhausted()) continue;
+        hole_.clear(), ends_.assign(1, v);
+        follow(arc);
+        if (v < ends_[1]) reconnect();
+      }
+    }
+  }
+
+  // The tree's vertices, and others that make it lighter, each by cycles of its own.
+  std::vector<char> insert_vertices() {
+    std::vector<char> member(network_.n), claimed(network_.m);
+    std::vector<int> depth(network_.n), order{network_.terminals[0]};
+    arrival_[order[0]] = -1;
+    for (std::size_t i = 0; i < order.size(); ++i) {
+      const int v = order[i];
+      member[v] = 1;
+      for (Arc arc : network_.out(v)) {
+        if (!used_[arc.edge()] || (arc.id ^ 1) == arrival_[v]) continue;
+        arrival_[arc.to] = arc.id, depth[arc.to] = depth[v] + 1;
+        order.push_back(arc.to);
+      }
+    }
+    for (int v = 0; v < network_.n && !effort_.exhausted(); ++v) {
+      if (!member[v]) member[v] = gains(v, depth, claimed);
+    }
+    return member;
+  }
+
+ private:
+  struct Link {
+    int a, b, edge;
+  };
+  static constexpr std::size_t kLargestPiece = 1000;
+
+  bool in_tree(int v) const { return degree_[v] > 0 || network_.is_terminal[v]; }
+  bool is_key(int v) const { return degree_[v] > 2 || network_.is_terminal[v]; }
+
+  void use(int e, bool used) {
+    used_[e] = used;
+    for (int arc : {2 * e, 2 * e + 1}) degree_[network_.from(arc)] += used ? 1 : -1;
+  }
+
+  // Adds the key path that starts with `arc` to the hole.
+  void follow(Arc arc) {
+    for (hole_.push_back(arc.edge()); !is_key(arc.to); hole_.push_back(arc.edge())) {
+      effort_.spend(network_.degree(arc.to));
+      arc = *std::ranges::find_if(network_.out(arc.to), [&](Arc next) {
+        return used_[next.edge()] && next.edge() != arc.edge();
+      });
+    }
+    ends_.push_back(arc.to);
+  }
+
+  // Replaces the hole by lighter paths between the pieces that it leaves, if it finds any.
+  void reconnect() {
+    for (int e : hole_) use(e, false);
+    const Weight limit = network_.weight_of(hole_);
+    const int largest = explore_pieces();
+    Edges chosen;
+    Weight sum = 0;
+    if (largest >= 0) {
+      find_links(largest, limit);
+      Components pieces(static_cast<int>(ends_.size()));
+      while (!links_.empty() && chosen.size() + 1 < ends_.size()) {
+        const auto [length, link] = links_.pop();
+        if (pieces.merge(link.a, link.b)) chosen.push_back(link.edge), sum = add(sum, length);
+      }
+    }
+    if (chosen.size() + 1 < ends_.size() || sum >= limit) {
+      for (int e : hole_) use(e, true);
+      return;
+    }
+    for (int e : chosen) {
+      use(e, true);
+      for (int v : {network_.from(2 * e), network_.to(2 * e)}) {
+        for (; seen_.has(v) && arrival_[v] >= 0 && !used_[arrival_[v] >> 1];
+             v = network_.from(arrival_[v])) {
+          use(arrival_[v] >> 1, true);
+        }
+      }
+    }
+  }
+
+  // Walks the pieces in turns until only one is unfinished, and returns that one, or -1 if two
+  // are large. So a move costs what its smaller pieces do.
+  int explore_pieces() {
+    const int count = static_cast<int>(ends_.size());
+    if (std::ssize(pieces_) < count) pieces_.resize(count);
+    seen_.clear();
+    for (int i = 0; i < count; ++i) pieces_[i].assign(1, ends_[i]), seen_.insert(ends_[i]);
+    for (std::size_t turn = 0; turn < kLargestPiece; ++turn) {
+      int unfinished = 0, last = 0;
+      for (int i = 0; i < count; ++i) {
+        if (turn >= pieces_[i].size()) continue;
+        effort_.spend(network_.degree(pieces_[i][turn]));
+        for (Arc arc : network_.out(pieces_[i][turn])) {
+          if (used_[arc.edge()] && seen_.insert(arc.to)) pieces_[i].push_back(arc.to);
+        }
+        if (turn + 1 < pieces_[i].size()) ++unfinished, last = i;
+      }
+      if (unfinished <= 1) return last;
+    }
+    return -1;
+  }
+
+  // Grows Voronoi regions around all pieces but the largest, and lists where they touch.
+  void find_links(int largest, Weight limit) {
+    seen_.clear(), settled_.clear(), heap_.clear(), links_.clear();
+    const int count = static_cast<int>(ends_.size());
+    pieces_[largest].clear();
+    for (int i = 0; i < count; ++i) {
+      for (int v : pieces_[i]) seen_.insert(v), owner_[v] = i, arrival_[v] = -1, distance_[v] = 0;
+    }
+    const auto settle = [&](int v) {
+      if (distance_[v] >= limit || !settled_.insert(v)) return;
+      effort_.spend(network_.degree(v));
+      for (Arc arc : network_.out(v)) {
+        const int u = arc.to;
+        const Weight length = add(distance_[v], network_.weights[arc.edge()]);
+        if (length >= limit) continue;
+        if (settled_.has(u)) {
+          if (owner_[u] == owner_[v]) continue;
+          links_.push(add(length, distance_[u]), {owner_[v], owner_[u], arc.edge()});
+        } else if (!seen_.has(u) && in_tree(u)) {
+          links_.push(length, {owner_[v], largest, arc.edge()});
+          if (count == 2) limit = length;
+        } else if (seen_.insert(u) || length < distance_[u]) {
+          owner_[u] = owner_[v], arrival_[u] = arc.id, distance_[u] = length;
+          heap_.push(length, u);
+        }
+      }
+    };
+    for (int i = 0; i < count; ++i) std::ranges::for_each(pieces_[i], settle);
+    while (!heap_.empty()) settle(heap_.pop().item);
+  }
+
+  // Whether the edges from v to the tree replace heavier ones. If so, claims the cycles they close.
+  bool gains(int v, const std::vector<int>& depth, std::vector<char>& claimed) {
+    Edges spokes, paths;
+    seen_.clear(), heap_.clear(), links_.clear();
+    int count = 1;  // `owner_` numbers the vertices on the cycles, with v as 0.
+    const auto visit = [&](int u) {
+      if (seen_.insert(u)) owner_[u] = count++, heap_.push(-depth[u], u);
+    };
+    for (Arc arc : network_.out(v)) {
+      if (in_tree(arc.to)) spokes.push_back(arc.id), visit(arc.to);
+    }
+    if (spokes.size() < 3) return false;
+    for (int u = heap_.pop().item; !heap_.empty(); u = heap_.pop().item) {
+      const int e = arrival_[u] >> 1, parent = network_.from(arrival_[u]);
+      effort_.spend(8);
+      if (claimed[e] || paths.size() > kLargestPiece) return false;
+      visit(parent);
+      paths.push_back(e);
+      links_.push(network_.weights[e], {owner_[u], owner_[parent], e});
+    }
+    for (int arc : spokes) {
+      links_.push(network_.weights[arc >> 1], {0, owner_[network_.to(arc)], arc >> 1});
+    }
+    Components components(count);
+    Weight sum = 0;
+    while (!links_.empty()) {
+      const auto [weight, link] = links_.pop();
+      if (components.merge(link.a, link.b)) sum += weight;
+    }
+    if (sum >= network_.weight_of(paths)) return false;
+    for (int e : paths) claimed[e] = 1;
+    return true;
+  }
+
+  const Network& network_;
+  Effort& effort_;
+  std::vector<char> used_;
+  std::vector<int> degree_;
+  Edges hole_;
+  std::vector<int> ends_;
+  std::vector<std::vector<int>> pieces_;
+  Marks seen_, settled_;
+  std::vector<int> owner_, arrival_;
+  std::vector<Weight> distance_;
+  Heap<> heap_;
+  Heap<Weight, Link> links_;
+};
+
+}  // namespace
+
+std::optional<Edges> find_tree(const Network& network, int start, const std::vector<double>& guide,
+                               double noise, std::uint64_t seed, Runtime& runtime) {
+  Ticker ticker(runtime);
+  std::vector<double> distance(network.n, std::numeric_limits<double>::infinity());
+  std::vector<int> parent(network.n);
+  std::vector<char> member(network.n);
+  Heap<double> heap;
+  heap.push(distance[start] = 0, start);
+  member[start] = 1;
+  for (std::size_t missing = network.terminals.size() - 1; missing > 0;) {
+    if (heap.empty()) return std::nullopt;
+    const auto [reached, v] = heap.pop();
+    if (reached > distance[v]) continue;
+    if (network.is_terminal[v] && !member[v]) {
+      for (int u = v; !member[u]; u = parent[u]) {
+        member[u] = 1, missing -= network.is_terminal[u];
+        heap.push(distance[u] = 0, u);
+      }
+      continue;
+    }
+    ticker.tick(network.degree(v));
+    for (Arc arc : network.out(v)) {
+      double length = static_cast<double>(network.weights[arc.edge()]);
+      if (!guide.empty()) length *= guide[arc.id];
+      if (noise > 0) length *= 1 + noise * random_share(seed * 0x9e3779b97f4a7c15 + arc.edge());
+      if (reached + length < distance[arc.to]) {
+        parent[arc.to] = v;
+        heap.push(distance[arc.to] = reached + length, arc.to);
+      }
+    }
+  }
+  return span(network, member);
+}
+
+Edges improve_tree(const Network& network, Edges tree, double steps, Runtime& runtime) {
+  Effort effort(runtime, steps);
+  for (Weight before = kFar; network.weight_of(tree) < before && !effort.exhausted();) {
+    before = network.weight_of(tree);
+    LocalSearch search(network, tree, effort);
+    search.exchange_key_paths();
+    tree = span(network, search.insert_vertices());
+    effort.spend(network.m);
+  }
+  return tree;
+}
+
+}  // namespace bagwise::steiner

@@ -1,0 +1,19 @@
+// Good trees, without proof.
+#pragma once
+
+#include <optional>
+
+#include "steiner/network.hpp"
+
+namespace bagwise::steiner {
+
+// Grows a tree from the terminal `start`, each time by a shortest path to the nearest terminal.
+// Arc a counts as its weight times guide[a], if there is a guide, and times a random factor in
+// [1, 1 + noise) per edge. Finds nothing if the terminals are apart.
+std::optional<Edges> find_tree(const Network& network, int start, const std::vector<double>& guide,
+                               double noise, std::uint64_t seed, Runtime& runtime);
+
+// Exchanges key paths, eliminates key vertices and inserts vertices, for about `steps` steps.
+Edges improve_tree(const Network& network, Edges tree, double steps, Runtime& runtime);
+
+}  // namespace bagwise::steiner

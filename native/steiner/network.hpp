@@ -1,0 +1,162 @@
+// The graph that the Steiner tree kernels read, and the small tools that they share.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <numeric>
+#include <span>
+#include <vector>
+
+#include "core/runtime.hpp"
+
+namespace bagwise::steiner {
+
+using Weight = std::int64_t;
+using Edges = std::vector<int>;
+
+// Above the sum of all weights, so above every path and tree.
+constexpr Weight kFar = Weight{1} << 62;
+
+// The sum of two values in [0, kFar], or kFar if that is less.
+inline Weight add(Weight a, Weight b) { return a >= kFar - b ? kFar : a + b; }
+
+inline std::uint64_t scramble(std::uint64_t x) {
+  x = (x ^ x >> 30) * 0xbf58476d1ce4e5b9;
+  x = (x ^ x >> 27) * 0x94d049bb133111eb;
+  return x ^ x >> 31;
+}
+
+// Edge e has the arcs 2e and 2e + 1, and arc a leaves ends[a].
+struct Arc {
+  int to, id;
+  int edge() const { return id >> 1; }
+};
+
+// Only `Reduction`, `tidy` and `find_tree` take any network. All other kernels need one that a
+// `Reduction` made: simple, connected, with positive weights and at least two terminals.
+struct Network {
+  Network(int n, std::vector<int> ends, std::vector<Weight> weights,
+          const std::vector<int>& terminals);
+
+  int from(int arc) const { return ends[arc]; }
+  int to(int arc) const { return ends[arc ^ 1]; }
+  int degree(int v) const { return first_[v + 1] - first_[v]; }
+  std::span<const Arc> out(int v) const {
+    return {arcs_.data() + first_[v], arcs_.data() + first_[v + 1]};
+  }
+  Weight weight_of(const Edges& edges) const;
+
+  int n, m;
+  std::vector<int> ends;
+  std::vector<Weight> weights;
+  std::vector<int> terminals;
+  std::vector<char> is_terminal;
+  Weight total = 0;
+  Weight step = 0;  // Divides every weight.
+
+ private:
+  std::vector<int> first_;
+  std::vector<Arc> arcs_;
+};
+
+class Components {
+ public:
+  explicit Components(int n) : parent_(n) { std::iota(parent_.begin(), parent_.end(), 0); }
+  int find(int v) {
+    while (parent_[v] != v) v = parent_[v] = parent_[parent_[v]];
+    return v;
+  }
+  // The representative of `keep` stays one. Says whether the two were apart.
+  bool merge(int keep, int other) {
+    keep = find(keep), other = find(other);
+    parent_[other] = keep;
+    return keep != other;
+  }
+
+ private:
+  std::vector<int> parent_;
+};
+
+// A queue of items, least key first.
+template <class Key = Weight, class Item = int>
+class Heap {
+ public:
+  struct Entry {
+    Key key;
+    Item item;
+  };
+  bool empty() const { return entries_.empty(); }
+  void clear() { entries_.clear(); }
+  const Entry& top() const { return entries_[0]; }
+  void push(Key key, Item item) {
+    entries_.emplace_back();
+    lift(entries_.size() - 1, {key, item});
+  }
+  Entry pop() {
+    const Entry least = entries_[0], last = entries_.back();
+    const std::size_t size = entries_.size() - 1;
+    std::size_t hole = 0;
+    for (std::size_t child = 1; child < size; hole = child, child = 2 * child + 1) {
+      child += entries_[child + 1].key < entries_[child].key;
+      entries_[hole] = entries_[child];
+    }
+    lift(hole, last);
+    entries_.pop_back();
+    return least;
+  }
+
+ private:
+  void lift(std::size_t hole, Entry entry) {
+    for (; hole > 0 && entry.key < entries_[(hole - 1) / 2].key; hole = (hole - 1) / 2) {
+      entries_[hole] = entries_[(hole - 1) / 2];
+    }
+    entries_[hole] = entry;
+  }
+  std::vector<Entry> entries_;
+};
+
+// A set of small integers that empties in constant time.
+class Marks {
+ public:
+  explicit Marks(std::size_t size) : stamps_(size) {}
+  void clear() {
+    if (++now_ != 0) return;
+    std::fill(stamps_.begin(), stamps_.end(), 0);
+    now_ = 1;
+  }
+  bool has(int i) const { return stamps_[i] == now_; }
+  // Says whether it is new.
+  bool insert(int i) { return std::exchange(stamps_[i], now_) != now_; }
+
+ private:
+  std::vector<std::uint32_t> stamps_;
+  std::uint32_t now_ = 1;
+};
+
+// Obeys the limits, and counts steps, so that effort can be rationed without a clock.
+class Effort {
+ public:
+  Effort(Runtime& runtime, double allowed) : ticker_(runtime), allowed_(allowed) {}
+  void spend(std::size_t steps) {
+    spent_ += steps;
+    ticker_.tick(steps);
+  }
+  bool exhausted() const { return static_cast<double>(spent_) > allowed_; }
+  std::size_t spent() const { return spent_; }
+
+ private:
+  Ticker ticker_;
+  double allowed_;
+  std::size_t spent_ = 0;
+};
+
+// The positions of `keys` in increasing order of key, then of position.
+std::vector<int> order_by(const std::vector<Weight>& keys);
+
+// A lightest spanning forest of `edges`, which may repeat, in order of weight.
+Edges spanning_forest(const Network& network, const Edges& edges);
+
+// The same, cut back until its leaves are terminals.
+Edges tidy(const Network& network, const Edges& edges);
+
+}  // namespace bagwise::steiner

@@ -1,0 +1,212 @@
+#include "steiner/relaxation.hpp"
+
+#include <cmath>
+#include <limits>
+
+namespace bagwise::steiner {
+namespace {
+
+__extension__ using Wide = __int128;
+
+constexpr double kRoomToSpare = 1e-3;
+constexpr Weight kFinestScale = 1 << 24;
+constexpr double kAscentSteps = 2e7;
+constexpr std::size_t kFirstEntriesPerEdge = 40;
+
+double excess(const Row& row, const std::vector<double>& values) {
+  double sum = -row.least;
+  for (int arc : row.plus) sum += values[arc];
+  for (int arc : row.minus) sum -= values[arc];
+  return sum;
+}
+
+// A collision only costs a row, never soundness.
+std::uint64_t fingerprint(const Row& row) {
+  std::uint64_t sum = row.least;
+  for (int arc : row.plus) sum += scramble(arc + 1);
+  for (int arc : row.minus) sum -= scramble(arc + 1);
+  return sum;
+}
+
+}  // namespace
+
+Relaxation::Relaxation(std::shared_ptr<Network> shared, int root, Runtime& runtime)
+    : network_(shared), root_(root), closed_(2 * shared->m), values_(2 * shared->m) {
+  const Network& network = *shared;
+  for (int arc = 0; arc < 2 * network.m; ++arc) {
+    costs_.push_back(static_cast<double>(network.weights[arc >> 1]));
+  }
+  balance_ = costs_[2 * order_by(network.weights)[network.m / 4]] / 4;
+  std::vector<int> row_of(network.n, -1);
+  for (int t : network.terminals) {
+    if (t == root) continue;
+    Row entered{{}, {}, 1, true};
+    for (Arc arc : network.out(t)) entered.plus.push_back(arc.id ^ 1);
+    row_of[t] = static_cast<int>(rows_.size());
+    rows_.push_back(std::move(entered));
+  }
+  // Each cut uses up the slack of an arc, and each of its arcs is a step.
+  const double steps = std::min(kAscentSteps, static_cast<double>(runtime.available()) / 32);
+  std::vector<Cut> cuts;
+  ascend(network, trivial_dual(network, root), steps, runtime, &cuts);
+  std::vector<Weight> ranks;
+  for (const Cut& cut : cuts) ranks.push_back(-cut.rise);
+  std::size_t size = 0;
+  for (int i : order_by(ranks)) {
+    auto& [arcs, rise] = cuts[i];
+    const int head = network.to(arcs[0]);
+    if (row_of[head] >= 0 &&
+        std::ranges::all_of(arcs, [&](int a) { return network.to(a) == head; })) {
+      rows_[row_of[head]].multiplier += static_cast<double>(rise);
+    } else if ((size += arcs.size()) <= kFirstEntriesPerEdge * network.m) {
+      insert({std::move(arcs), {}, 1, false, static_cast<double>(rise)});
+    }
+  }
+}
+
+void Relaxation::drop_closed_arcs(Row& row) const {
+  for (auto* arcs : {&row.plus, &row.minus})
+    std::erase_if(*arcs, [&](int a) { return closed_[a]; });
+}
+
+void Relaxation::insert(Row row) {
+  drop_closed_arcs(row);
+  if (fingerprints_.insert(fingerprint(row)).second) rows_.push_back(std::move(row));
+}
+
+void Relaxation::iterate(int iterations, Runtime& runtime) {
+  approach_saddle(costs_, rows_, values_, balance_, iterations, runtime);
+}
+
+void Relaxation::adopt(std::vector<double> values, const std::vector<double>& multipliers) {
+  values.resize(values_.size());
+  values_ = std::move(values);
+  for (std::size_t i = 0; i < rows_.size(); ++i) {
+    rows_[i].multiplier = i < multipliers.size() ? multipliers[i] : 0;
+  }
+}
+
+Relaxation::Rows Relaxation::rows(std::size_t first) const {
+  Rows listed;
+  auto& [lower, upper, starts, columns, entries] = listed;
+  for (std::size_t i = first; i < rows_.size(); ++i) {
+    const Row& row = rows_[i];
+    lower.push_back(row.least);
+    upper.push_back(row.exact ? row.least : std::numeric_limits<double>::infinity());
+    starts.push_back(static_cast<int>(columns.size()));
+    for (int arc : row.plus) columns.push_back(arc), entries.push_back(1);
+    for (int arc : row.minus) columns.push_back(arc), entries.push_back(-1);
+  }
+  return listed;
+}
+
+// A non-terminal is entered at most once, is left if it is entered (flow balance), and is left
+// only if it is entered by another edge.
+void Relaxation::separate_vertex(int v, double tolerance) {
+  std::vector<int> in, out;
+  double entering = 0, leaving = 0;
+  for (Arc arc : network_->out(v)) {
+    in.push_back(arc.id ^ 1), out.push_back(arc.id);
+    entering += values_[arc.id ^ 1], leaving += values_[arc.id];
+  }
+  if (entering > 1 + tolerance) insert({{}, in, -1});
+  if (entering > leaving + tolerance) insert({out, in, 0});
+  for (int arc : out) {
+    if (values_[arc] + values_[arc ^ 1] <= entering + tolerance) continue;
+    Row row{in, {arc}, 0};
+    std::erase(row.plus, arc ^ 1);
+    insert(std::move(row));
+  }
+}
+
+int Relaxation::separate(double tolerance, Runtime& runtime) {
+  const std::size_t before = rows_.size();
+  fingerprints_.clear();
+  for (const Row& row : rows_) fingerprints_.insert(fingerprint(row));
+  for (int v = 0; v < network_->n; ++v) {
+    if (!network_->is_terminal[v]) separate_vertex(v, tolerance);
+  }
+  for (auto& cut : violated_cuts(*network_, root_, values_, closed_, tolerance, runtime)) {
+    insert({std::move(cut), {}, 1});
+  }
+  return static_cast<int>(rows_.size() - before);
+}
+
+std::vector<int> Relaxation::purge(int patience) {
+  std::vector<int> dropped;
+  for (std::size_t i = 0; i < rows_.size(); ++i) {
+    Row& row = rows_[i];
+    const bool idle = !row.exact && row.multiplier == 0 && excess(row, values_) > kRoomToSpare;
+    row.idle = idle ? row.idle + 1 : 0;
+    if (row.idle >= patience) dropped.push_back(static_cast<int>(i));
+  }
+  std::erase_if(rows_, [&](const Row& row) { return row.idle >= patience; });
+  return dropped;
+}
+
+// Weak duality in integers. No sum overflows: each has under 2^64 terms below 2^62.
+Dual Relaxation::certify(Runtime& runtime) const {
+  const Network& network = *network_;
+  Weight scale = kFinestScale;
+  while (scale > 1 && network.total >= kFar / scale) scale /= 2;
+  std::vector<Wide> reduced(2 * network.m);
+  for (int arc = 0; arc < 2 * network.m; ++arc) reduced[arc] = network.weights[arc >> 1] * scale;
+  Wide bound = 0;
+  for (const Row& row : rows_) {
+    const double scaled = std::round(row.multiplier * static_cast<double>(scale));
+    if (!(std::abs(scaled) < 0x1p62) || (scaled <= 0 && !row.exact)) continue;
+    const Weight multiplier = static_cast<Weight>(scaled);
+    bound += Wide{multiplier} * row.least;
+    for (int arc : row.plus) reduced[arc] -= multiplier;
+    for (int arc : row.minus) reduced[arc] += multiplier;
+  }
+  // A tree enters a vertex at most once, so the bound pays once for its negative reduced costs.
+  Dual dual{root_, scale, 0, std::vector<Weight>(2 * network.m, kFar)};
+  for (int v = 0; v < network.n; ++v) {
+    Wide least = 0;
+    for (Arc arc : network.out(v)) {
+      if (!closed_[arc.id ^ 1]) least = std::min(least, reduced[arc.id ^ 1]);
+    }
+    bound += least;
+    for (Arc arc : network.out(v)) {
+      if (closed_[arc.id ^ 1]) continue;
+      dual.slack[arc.id ^ 1] =
+          static_cast<Weight>(std::min<Wide>(reduced[arc.id ^ 1] - least, kFar));
+    }
+  }
+  if (bound < 0) return trivial_dual(network, root_);
+  dual.bound = static_cast<Weight>(std::min<Wide>(bound, kFar));
+  return ascend(network, std::move(dual), static_cast<double>(20 * network.m), runtime);
+}
+
+std::vector<int> Relaxation::close_arcs(const Dual& dual, Weight upper, Runtime& runtime) {
+  const std::vector<char> costly = costly_arcs(*network_, dual, upper, runtime);
+  std::vector<int> arcs;
+  for (int arc = 0; arc < 2 * network_->m; ++arc) {
+    if (costly[arc] && !std::exchange(closed_[arc], 1)) arcs.push_back(arc);
+  }
+  for (Row& row : rows_) drop_closed_arcs(row);
+  return arcs;
+}
+
+bool Relaxation::converged(double tolerance) const {
+  std::vector<double> reduced = costs_;
+  double error = 0;
+  for (const Row& row : rows_) {
+    error += std::abs(row.multiplier * excess(row, values_));
+    for (int arc : row.plus) reduced[arc] -= row.multiplier;
+    for (int arc : row.minus) reduced[arc] += row.multiplier;
+  }
+  for (std::size_t arc = 0; arc < reduced.size(); ++arc) {
+    error += reduced[arc] * (values_[arc] - (reduced[arc] < 0));
+  }
+  return error <= tolerance;
+}
+
+std::size_t Relaxation::entries() const {
+  std::size_t count = 0;
+  for (const Row& row : rows_) count += row.plus.size() + row.minus.size();
+  return count;
+}
+
+}  // namespace bagwise::steiner

@@ -1,0 +1,66 @@
+// The directed-cut linear program, with a column per arc: its rows so far, and a floating-point
+// solution. Nothing rests on that solution until `certify` has turned it into an exact proof.
+#pragma once
+
+#include <memory>
+#include <tuple>
+#include <unordered_set>
+
+#include "steiner/dual.hpp"
+#include "steiner/saddle.hpp"
+
+namespace bagwise::steiner {
+
+class Relaxation {
+ public:
+  // Starts with the rows for terminals, and the cuts and multipliers of a dual ascent.
+  Relaxation(std::shared_ptr<Network> network, int root, Runtime& runtime);
+
+  // Improves the solution by the first-order method.
+  void iterate(int iterations, Runtime& runtime);
+
+  // Takes another solver's arc values and row multipliers. Any numbers will do.
+  void adopt(std::vector<double> values, const std::vector<double>& multipliers);
+
+  // The rows from `first` on, for that solver: lower and upper limits, starts, columns and entries.
+  using Rows = std::tuple<std::vector<double>, std::vector<double>, std::vector<int>,
+                          std::vector<int>, std::vector<double>>;
+  Rows rows(std::size_t first) const;
+
+  // Adds rows that the values violate by more than `tolerance`, and says how many.
+  int separate(double tolerance, Runtime& runtime);
+
+  // Drops the rows that have been of no use in `patience` calls running, and lists them.
+  std::vector<int> purge(int patience);
+
+  Dual certify(Runtime& runtime) const;
+
+  // From now on speaks only of trees lighter than `upper`. Lists the arcs newly ruled out.
+  std::vector<int> close_arcs(const Dual& dual, Weight upper, Runtime& runtime);
+
+  const std::vector<double>& values() const { return values_; }
+  // Whether values and multipliers are complementary, up to this much weight in all.
+  bool converged(double tolerance) const;
+  std::size_t entries() const;
+
+ private:
+  void insert(Row row);
+  void drop_closed_arcs(Row& row) const;
+  void separate_vertex(int v, double tolerance);
+
+  std::shared_ptr<Network> network_;
+  int root_;
+  std::vector<char> closed_;
+  std::vector<Row> rows_;
+  std::unordered_set<std::uint64_t> fingerprints_;
+  std::vector<double> costs_, values_;
+  double balance_;
+};
+
+// Sets of open arcs that part the root from a terminal, with values short of 1 by `tolerance`.
+std::vector<std::vector<int>> violated_cuts(const Network& network, int root,
+                                            const std::vector<double>& values,
+                                            const std::vector<char>& closed, double tolerance,
+                                            Runtime& runtime);
+
+}  // namespace bagwise::steiner

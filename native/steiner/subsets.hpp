@@ -1,0 +1,21 @@
+// The dynamic program over subsets of terminals, pruned by separators and by slack.
+#pragma once
+
+#include <optional>
+
+#include "steiner/dual.hpp"
+
+namespace bagwise::steiner {
+
+constexpr int kMostSubsetTerminals = 128;
+
+// A minimum tree if that is lighter than `upper`, else no edges. Gives up, with nothing, after
+// about `steps` steps. The network has at most kMostSubsetTerminals terminals.
+std::optional<Edges> search_subsets(const Network& network, const Dual& dual, Weight upper,
+                                    double steps, Runtime& runtime);
+
+// The terminals that are leaves of every minimum tree, because any two of their neighbours are
+// nearer to each other than to them.
+std::vector<char> leaf_terminals(const Network& network, Runtime& runtime);
+
+}  // namespace bagwise::steiner

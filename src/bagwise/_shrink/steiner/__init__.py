@@ -1,0 +1,1 @@
+"""Reductions, trees and bounds for the Steiner tree problem."""
