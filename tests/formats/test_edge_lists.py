@@ -1,6 +1,7 @@
 import csv
 import io
 import random
+import warnings
 from itertools import pairwise
 
 import networkx as nx
@@ -87,7 +88,10 @@ def test_a_table_as_people_save_it(triples, form):
         ("section,from,to,length\n1,a,b,1\n2,b,c,2\n3,c,d,3\n", PLAIN),
         ("Name: pipes\nfrom,to,cost\na,b,1\nb,c,2\nc,d,3\n", PLAIN),
         ("1 2\t5\n2 3\t6\n", [("1", "2", 5), ("2", "3", 6)]),
-        ("x,y\n1,2\n2,3\n", [("1", "2", None), ("2", "3", None)]),
+        ("u,v\n1,2\n2,3\n", [("1", "2", None), ("2", "3", None)]),
+        ("Pipes, 2024\nfrom,to\na,b\nb,c\nc,d\n", BARE),
+        ("a,start\nstart,end\n", [("a", "start", None), ("start", "end", None)]),
+        ("start,end,1,old\nend,b,2,new\n", [("start", "end", 1), ("end", "b", 2)]),
         ("u,v\nv,w\n", [("u", "v", None), ("v", "w", None)]),
         ("node1,node2\nnode3,node4\n", [("node1", "node2", None), ("node3", "node4", None)]),
         ("source,target,3\ntarget,x,4\n", [("source", "target", 3), ("target", "x", 4)]),
@@ -116,6 +120,7 @@ def test_small_tables(triples, text, edges):
         ('a,b,"1,234"\n', 1, "--decimal", {"decimal": "."}, [("a", "b", 1234)]),
         ("from,to\nto,x\n", 1, "--no-header", {"header": True}, [("to", "x", None)]),
         ("u,v\na,b\n", 1, "--header", {"header": False}, [("u", "v", None), ("a", "b", None)]),
+        ("from,to,2024\na,b,1\n", 1, "--header", {"header": True, "weight": 3}, PLAIN[:1]),
         ("a b\t1\n", 1, "--delimiter", {"delimiter": "space"}, [("a", "b", 1)]),
         (
             "pipe,one,other,cost\np,a,b,1\nq,b,c,2\nr,c,d,3\n",
@@ -154,6 +159,7 @@ def test_a_doubt_names_the_option_that_settles_it(
         (CLEAN.replace("4", '"4,5"'), "line 3"),
         (CLEAN + "Total,,1206.75\n", "line 5: the cell for a vertex"),
         (CLEAN + CLEAN, "line 5"),
+        ("x,y,1\n" + CLEAN, "line 2"),
         (CLEAN.replace("\nécole", '\n"école'), "line 3: the quotation marks"),
         (ROWS.replace("2.5", "inf"), "line 1"),
         (ROWS.replace("2.5", "long"), "line 1"),
@@ -185,6 +191,7 @@ def test_a_bad_row_is_refused_by_line(refusal, text, words):
         (CLEAN + "b,PLANT.,1\n", "line 5: 'PLANT.' and 'plant' look alike", 4),
         ("1,2.0\n2,3.0\n", "line 2: '2' and '2.0' look alike", 2),
         ("1,2\n2,NaN\n", "line 2: 'NaN' looks like a missing value", 2),
+        ("x,y\n1,2\n2,3\n", "took 'x', 'y' for a header", 2),
         (CLEAN + "#a,b,1\n", "line 5: read '#a' as a vertex", 4),
     ],
 )
@@ -304,3 +311,20 @@ def test_a_file_of_vertex_weights(text):
 def test_a_bad_vertex_weight(text):
     with pytest.raises(InputError, match="line 2"):
         read_vertex_weights(io.StringIO(text))
+
+
+def test_no_edge_is_lost_to_labels_that_look_like_a_header(load):
+    warnings.simplefilter("ignore")
+    rng = random.Random(0)
+    words = [*"abcepuvij012", "from", "to", "start", "end", "node1", "node2", "node3", "id", "cost"]
+    for _ in range(400):
+        ring = rng.sample(words, rng.randrange(3, 9))
+        edges = list(pairwise([*ring, ring[0]]))
+        rng.shuffle(edges)
+        delimiter, weight = rng.choice(" ,;\t"), rng.choice([[], ["7"]])
+        text = "".join(delimiter.join([*edge, *weight]) + "\n" for edge in edges)
+        try:
+            assert load(text).edges == edges, text
+        except InputError as error:
+            assert "--no-header" in str(error), text
+            assert load(text, header=False).edges == edges, text

@@ -6,7 +6,7 @@ import networkx as nx
 import pytest
 
 from bagwise import InputError
-from bagwise._formats import read_tour, read_tours
+from bagwise._formats import read_tour
 
 STP = """33D32945 STP File, STP Format Version 1.0
 SECTION Comment
@@ -189,7 +189,6 @@ def test_tsplib_with_no_end_at_all(load):
 def test_tours():
     start = "NAME : t\nTYPE : TOUR\nDIMENSION : 3\nTOUR_SECTION\n"
     assert read_tour(io.StringIO(start + "1 3\n2\n-1\n-1\nEOF\n")) == [1, 3, 2]
-    assert read_tours(io.StringIO(start + "1 3 2 -1\n2 1 3 -1\n")) == [[1, 3, 2], [2, 1, 3]]
     for rest in ("1 3 2\n", "1 3 -1\n", "1 3 x -1\n", "1 3 2 -1\n2 1 3 -1\n"):
         with pytest.raises(InputError):
             read_tour(io.StringIO(start + rest))

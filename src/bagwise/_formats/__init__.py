@@ -139,12 +139,6 @@ def _choose_weight(text: Source, instance: Instance, weight: str | int | None) -
         raise text.error(None, f"no edge has the attribute {shown(weight)}")
 
 
-def read_tours(path: File) -> list[list[int]]:
-    """The tours of a TSPLIB `.tour` file, each as the numbers of its cities in order."""
-    with opened(path) as text:
-        return tsplib.read_tours(text)
-
-
 def read_tour(path: File) -> list[int]:
     """The numbers of the cities in a TSPLIB `.tour` file, in order."""
     with opened(path) as text:

@@ -129,6 +129,9 @@ def _check_first_row(table: Table) -> None:
         names = [name for i, name in enumerate(table.names) if i not in table.cells]
         if not layout.sure and any(name in table.labels for name in names):
             raise header_doubt(table.source, layout.header)
+        if not layout.sure and not table.is_header(table.names):
+            cause = f"took {listed(names)} for a header; if it is an edge, set header=False"
+            table.source.warn(table.top, f"{cause} (--no-header)")
         return
     first, n, m = layout.sample[0].cells, len(table.labels), len(tails)
     remedy = f"if it is a header, set {option('header')}"

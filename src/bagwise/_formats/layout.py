@@ -178,7 +178,7 @@ class _Top:
         top = rows[:_MAX_TITLE]
         for at, row in enumerate(top):
             if self._is_full(row) and is_header(row.cells):
-                if any(self._is_data(above, len(row.cells)) for above in rows[:at]):
+                if any(self._is_data(above, at) for above in range(at)):
                     break
                 if header or self._heads_numbers(row) or self._words_are_header(at):
                     sure = bool(header) or self._heads_weights(row)
@@ -203,12 +203,13 @@ class _Top:
             return len(row.cells) == self.width
         return len(row.cells) >= min(self.width, self.labels + 1)
 
-    def _is_data(self, row: Row, width: int) -> bool:
-        """Whether a row could be data under a header of this width."""
-        cells = row.cells
-        return len(cells) == width and all(
-            looks_numeric(cells[c]) for c in self.numeric if c < width
-        )
+    def _is_data(self, above: int, at: int) -> bool:
+        """Whether a row is part of the graph rather than a title over the header in row `at`."""
+        cells = self.rows[above].cells
+        if len(cells) not in (self.width, len(self.rows[at].cells)):
+            return False
+        numbers = [cells[c] for c in self.numeric if c < len(cells)]
+        return self._recurs(above) or (bool(numbers) and all(map(looks_numeric, numbers)))
 
     def _heads_numbers(self, row: Row) -> bool:
         above = [cell for c in self.numeric for cell in row.cells[c : c + 1] if cell]
@@ -233,10 +234,15 @@ class _Top:
         return odd and not self._recurs(at) and not all(map(looks_numeric, cells))
 
     def _words_are_header(self, at: int) -> bool:
-        """Whether names such as "u,v" or "node1,node2", over no numbers, are not labels."""
+        """Whether "u,v" or "node1,node2", where no numbers tell, are names and not labels."""
         line, cells = self.rows[at]
         if len(cells) > self.labels:
-            return not all(map(looks_numeric, cells[self.labels :]))
+            weights = [cells[c] for c in self.numeric if self.labels <= c < len(cells)]
+            if not weights or not all(map(looks_numeric, weights)):
+                return True
+            if self._recurs(at) or _shape(cells[0]) != cells[0] or len(self.rows) == 1:
+                return False
+            raise header_doubt(self.source, self.rows[at])
         shape = _shape(cells[0])
         if not any(_shape(label) == shape for label in self._labels_below(at)):
             return True
@@ -251,5 +257,5 @@ def _shape(label: str) -> str:
 
 
 def header_doubt(source: Source, row: Row) -> InputError:
-    cause = f"{listed(row.cells)} may be a header or an edge; say which with"
+    cause = f"{listed(row.cells)} may be a header or data; say which with"
     return source.error(row.line, f"{cause} header= (--header or --no-header)")

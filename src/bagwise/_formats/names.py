@@ -12,12 +12,12 @@ def _words(text: str) -> frozenset[str]:
 
 
 _SOURCES = _words(
-    "source src from start begin origin orig tail upstream parent u i von de desde da van quelle "
+    "source src from start begin origin orig tail upstream parent von de desde da van quelle "
     "origine origen depart"
 )
 _TARGETS = _words(
-    "target tgt trg dst dest to end destination sink head downstream child v j nach bis vers hasta "
-    "naar ziel destino arrivee a"
+    "target tgt trg dst dest to end destination sink head downstream child nach bis vers hasta "
+    "naar ziel destino arrivee"
 )
 _VERTICES = _words(
     "node nodes vertex vertices terminal terminals label labels name id city point station site "
@@ -29,6 +29,7 @@ _WEIGHTS = _words(
     "poids longueur cout peso longitud costo coste distancia lunghezza lengte afstand"
 )
 _IDENTIFIERS = _words("id fid osmid objectid key index idx no nr number row unnamed edge segment")
+_SHORT_PAIRS = (("u", "v"), ("i", "j"), ("de", "a"), ("da", "a"))
 _SUFFIXES = (("1", "2"), ("0", "1"), ("a", "b"), ("u", "v"), ("i", "j"))
 
 
@@ -70,6 +71,11 @@ def end_columns(names: Sequence[str]) -> tuple[int, int] | None:
         for i, first in stems
         for j, second in stems
         if first[:-1] == second[:-1] and (first[-1], second[-1]) in _SUFFIXES
+    ]
+    pairs += [
+        (0, i, i + 1)
+        for i in range(len(words) - 1)
+        if (*words[i], *words[i + 1]) in _SHORT_PAIRS and words[i] and words[i + 1]
     ]
     return min(pairs)[1:] if pairs else None
 

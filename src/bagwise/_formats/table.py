@@ -53,7 +53,7 @@ class Table:
             if isinstance(name, str) and not name.isdecimal() and name != "weight"
         }
         self.layout: Layout = find_layout(
-            source, self._is_header, labels, options.delimiter, options.header
+            source, self.is_header, labels, options.delimiter, options.header
         )
         self.names = self.layout.names
         self.top = (self.layout.header or self.layout.sample[0]).line
@@ -62,7 +62,7 @@ class Table:
         self.cells: dict[int, list[str]] = {}
         self.lines = array("i")
 
-    def _is_header(self, cells: list[str]) -> bool:
+    def is_header(self, cells: list[str]) -> bool:
         if self._asked and self._asked.issubset(map(folded, cells)):
             return True
         if self.label_count == 1:
