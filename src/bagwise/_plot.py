@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import math
 import os
 import threading
 import warnings
@@ -22,6 +23,8 @@ _FORMATS = ("png", "svg", "pdf")
 _GRAPH, _SOLUTION, _MARKED = "#b4bac2", "#1460aa", "#e2601c"
 _MOST_LABELS = 40
 _LONGEST_LABEL = 32
+_LITERAL = {"parse_math": False, "usetex": False}
+_SIDES = [(1, 1), (-1, 1), (1, -1), (-1, -1)]
 _SEGMENTS_PER_LINE = 2_000
 # Beyond this many edges a vector file would be slow to open, so it gets a bitmap of them.
 _MOST_VECTOR_EDGES = 50_000
@@ -96,6 +99,10 @@ def _points(
         points = points.reshape(n, 2)
     except (TypeError, ValueError):
         raise InputError("pos must map vertices to (x, y)") from None
+    metric = instance._metric
+    if metric and metric.kind == "GEO" and n and given[0] == (metric.xs[0], metric.ys[0]):
+        # TSPLIB gives the latitude first.
+        points = points[:, ::-1]
     if missing := int(np.isnan(points).any(axis=1).sum()):
         warnings.warn(f"{missing:,} vertices have no coordinates, and are not drawn", stacklevel=4)
     return points
@@ -118,8 +125,6 @@ def _segments(ax: Any, points: Any, tails: Any, heads: Any, **style: Any) -> Non
 
 
 def _draw(ax: Any, result: Result, instance: Instance, points: Any, labels: bool | None) -> None:
-    import numpy as np
-
     numbering, n = Numbering(instance), len(points)
     chosen = numbering.numbers(result.vertices, "vertex")
     if result.problem == "feedback_vertex_set":
@@ -145,27 +150,42 @@ def _draw(ax: Any, result: Result, instance: Instance, points: Any, labels: bool
     dots(chosen, 5 * thick, _SOLUTION, mew=0, zorder=4)
     dots(marked, 10 * size(4 * len(marked), 0.2), _MARKED, mec="white", mew=0.6, zorder=5)
 
-    literal = {"parse_math": False, "usetex": False}
     if labels or (labels is None and n <= _MOST_LABELS):
-        marked = list(range(n))
-    elif labels is not None or len(marked) > _MOST_LABELS:
-        marked = []
-    for v in marked:
-        text = printable(str(instance._labels[v]))
-        if np.isfinite(points[v]).all():
-            ax.annotate(
-                text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…",
-                points[v],
-                xytext=(6, 6),
-                textcoords="offset points",
-                fontsize=9,
-                bbox={"boxstyle": "round,pad=0.15", "color": "white", "alpha": 0.75, "lw": 0},
-                zorder=6,
-                **literal,
-            )
+        _write_labels(ax, instance, points, range(n), ends)
+    elif labels is None and len(marked) <= _MOST_LABELS:
+        _write_labels(ax, instance, points, marked, ends)
     title = f"{result.problem.replace('_', ' ').capitalize()}: {result.status}"
     if result.value is not None:
         title += f", value {brief(result.value)}"
-    ax.set_title(title, **literal)
+    ax.set_title(title, **_LITERAL)
     ax.set_aspect("equal")
     ax.set_axis_off()
+
+
+def _write_labels(
+    ax: Any, instance: Instance, points: Any, vertices: Sequence[int], ends: list[int]
+) -> None:
+    """Each label goes on the side of its vertex that is farthest from the solution's edges."""
+    angles: dict[int, list[float]] = {v: [] for v in vertices if not math.isnan(points[v].sum())}
+    for i, v in enumerate(ends):
+        if v in angles:
+            dx, dy = points[ends[i ^ 1]] - points[v]
+            angles[v].append(math.atan2(dy, dx))
+    for v, taken in angles.items():
+        nearness = [
+            max((math.cos(a - math.atan2(y, x)) for a in taken), default=0) for x, y in _SIDES
+        ]
+        x, y = _SIDES[nearness.index(min(nearness))]
+        text = printable(str(instance._labels[v]))
+        ax.annotate(
+            text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…",
+            points[v],
+            xytext=(5 * x, 4 * y),
+            textcoords="offset points",
+            ha="left" if x > 0 else "right",
+            va="bottom" if y > 0 else "top",
+            fontsize=9,
+            bbox={"boxstyle": "round,pad=0.1", "color": "white", "alpha": 0.7, "lw": 0},
+            zorder=6,
+            **_LITERAL,
+        )

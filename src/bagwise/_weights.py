@@ -165,7 +165,7 @@ def _as_decimals(values: Sequence[Any]) -> Weights | None:
     for w in floats:
         while round(w * scale) / scale != w:
             scale *= 10
-            if scale > _DECIMAL_UNITS:
+            if max(largest, 1) * scale > _DECIMAL_UNITS:
                 return None
     if largest * scale >= _DECIMAL_UNITS:
         return None

@@ -126,7 +126,7 @@ def merge_tours(
     >>> import bagwise
     >>> roads = [(u, v, (u - v) ** 2) for u in range(5) for v in range(u)]
     >>> bagwise.merge_tours(roads, [[0, 1, 2, 3, 4], [0, 2, 4, 1, 3]]).value
-    20
+    14
     """
     return _call("merge_tours", graph, options, tours=tours, weight=weight)
 

@@ -25,6 +25,8 @@ def traveling_salesman(call: Call, weight: Hashable = "weight") -> None:
     call.require_method("rank", "plain")
     call.result.parameters["weight"] = weight
     metric = call.instance._metric
+    if metric is not None:
+        call.result.bound = call.n * min(0, min(metric.triangle, default=0))
     if metric is not None and weight is not None and call.decomposition is None and call.n >= 3:
         column(call.instance, weight, of_vertices=False)
         _metric_tour(call, metric)
@@ -40,9 +42,8 @@ def _metric_tour(call: Call, metric: Metric) -> None:
     with call.within_limits():
         solve_metric_tour(metric, call.instance._fixed_edges, call.run, best)
     call.settle(best.proved or not call.stopped, best.value is not None)
-    result.bound = best.bound
-    if best.bound is None:
-        result.bound = call.n * min(0, min(metric.triangle, default=0))
+    if best.bound is not None:
+        result.bound = best.bound
     if best.value is not None:
         first = best.items.index(0)
         order = best.items[first:] + best.items[:first]
@@ -210,6 +211,11 @@ def _longest(
 ) -> None:
     call.require_method("rank", "plain")
     call.result.parameters["weight"] = weight
+    if (metric := call.instance._metric) is not None and call.n:
+        # For a limit that is reached while the edges are listed. The triangle inequality holds
+        # for coordinates, up to rounding.
+        spokes = (2 * metric.distance(0, v) + 2 for v in range(call.n))
+        call.result.bound = size * max(1, max(metric.triangle or spokes))
     _, weights = call.graph(weight, negative=True)
 
     def solve(weights: Weights, best: Incumbent) -> None:

@@ -118,7 +118,8 @@ def _solve(
     limit = math.inf if settings["time_limit"] is None else settings["time_limit"]
     try:
         if cluster is None:
-            return _in_process(_arguments(command, settings, file), limit, stop.is_set)
+            outcome = _in_process(_arguments(command, settings, file), limit, stop.is_set)
+            return None if stop.is_set() and not outcome[1] else outcome
         # Workers need not share a file system with us, so the files travel with the task.
         sides = {name: name for name in _SIDE_FILES if settings[name] is not None}
         contents = {name: Path(settings[name]).read_bytes() for name in sides}
@@ -159,8 +160,6 @@ def _in_process(
         stderr=subprocess.PIPE,
         encoding="utf-8",
         errors="replace",
-        # Ctrl-C reaches a child through us alone, and so only once.
-        process_group=0,
     ) as child:
         while True:
             try:
@@ -186,7 +185,7 @@ def _report(file: str, outcome: Outcome | None, quiet: bool) -> tuple[str, str]:
                 process.say(f"bagwise: {message}")
         if code in (process.PROVED, process.LIMIT_REACHED) and output.endswith("}\n"):
             fields |= json.loads(output)
-        elif code not in (process.LIMIT_REACHED, -15):
+        else:
             cause = f"killed by signal {-code}" if code < 0 else f"ended with exit code {code}"
             fields |= {"status": "error", "error": messages[-1] if messages and code > 0 else cause}
     if "error" in fields:

@@ -133,8 +133,9 @@ def arguments_of(problem: str, instance: Instance, settings: Settings) -> dict[s
             arguments[name] = settings[name]
     if "tours" in settings:
         arguments["tours"] = [
-            SolutionFile(_formats.read_text(path), path, numbering).vertices()
+            tour
             for path in settings["tours"]
+            for tour in SolutionFile(_formats.read_text(path), path, numbering).vertex_lists()
         ]
     return arguments
 

@@ -85,21 +85,25 @@ def stopping_with(stop: Callable[[], None]) -> Iterator[None]:
 def reading(run: Run) -> Iterator[None]:
     """Enforce the limits by a timer, in code that does not check them itself."""
     reached: list[LimitReached] = []
+    active = True
 
     def check() -> None:
         try:
             run.check()
         except LimitReached as error:
-            signal.setitimer(signal.ITIMER_REAL, 0)
             reached.append(error)
             raise
+        # Set anew each time, so that a slow progress report is not interrupted by the next.
+        if active:
+            signal.setitimer(signal.ITIMER_REAL, _CHECK_SECONDS)
 
     with run.phase("read"), _handling(signal.SIGALRM, check) as handled:
         try:
             if handled:
-                signal.setitimer(signal.ITIMER_REAL, _CHECK_SECONDS, _CHECK_SECONDS)
+                signal.setitimer(signal.ITIMER_REAL, _CHECK_SECONDS)
             yield
         finally:
+            active = False
             if handled:
                 signal.setitimer(signal.ITIMER_REAL, 0)
             # A parser may have taken the exception for a fault of its file.

@@ -79,30 +79,34 @@ class SolutionFile:
             # A tree without edges is its one terminal.
             result.vertices = list(dict.fromkeys(ends or parameters["terminals"][:1]))  # type: ignore[index]
         else:
-            result.vertices = order = self.vertices()
+            order, *others = self.vertex_lists()
+            if others:
+                raise InputError(f"{self._name}: the file holds more than one tour")
+            result.vertices = order
             if problem not in VERTEX_SETS:
                 result.edges = list(pairwise(order + order[:1] if problem in CYCLES else order))
         result.value = self._value
         return result
 
-    def vertices(self) -> list[Hashable]:
-        """The cities of a TSPLIB tour, or else a vertex per line."""
+    def vertex_lists(self) -> list[list[Hashable]]:
+        """The cities of each TSPLIB tour, or else one list with a vertex per line."""
         marks = [line.upper().rstrip(" :") for _, line in self._lines]
         if "TOUR_SECTION" not in marks:
-            return [self._label(line) for line in self._body()]
+            return [[self._label(line) for line in self._body()]]
         start = marks.index("TOUR_SECTION")
         for line in self._visit(self._lines[:start]):
             if match := _TOUR_LENGTH.match(line):
                 self._read_value(match[1])
-        words = []
+        tours: list[list[Hashable]] = [[]]
         for line in self._visit(self._lines[start + 1 :]):
-            words += [(self._number, word) for word in _WORD.findall(line)]
-        ends = [i for i, (_, word) in enumerate(words) if word.upper() in ("-1", "EOF")]
-        if not ends:
+            for word in _WORD.findall(line):
+                if word.upper() in ("-1", "EOF"):
+                    tours.append([])
+                else:
+                    tours[-1].append(self._label(word))
+        if tours.pop() or not tours:
             raise self._error("the tour does not end with -1; is the file cut short?")
-        if ends != list(range(ends[0], len(words))):
-            raise self._error("the file holds more than one tour")
-        return list(map(self._label, self._visit(words[: ends[0]])))
+        return tours[:1] + [tour for tour in tours[1:] if tour]
 
     def _visit(self, numbered: list[tuple[int, str]]) -> Iterator[str]:
         """The texts, keeping track of their line for errors."""
