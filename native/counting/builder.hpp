@@ -22,13 +22,15 @@ struct Setup {
   bool operator==(const Setup&) const = default;
 };
 
-constexpr int kMaxSpokes = 3;
+constexpr int kMaxEdges = 3;
 
 // One pass over a table. Positions are those of the bag before anything is forgotten.
-// A step brings in a star of edges, and may then forget position 0. A join has no star.
+// A step brings in a few edges that form no cycle, and may then forget position 0.
 struct Stage {
-  int centre = 0, spokes = 0;
-  std::array<int, kMaxSpokes> spoke{};
+  int edges = 0;
+  std::array<Word, kMaxEdges> ends{};  // the two positions of each edge
+  // For each subset of the edges, the two ends of each of its paths, and then a zero.
+  std::array<std::array<Word, kMaxEdges + 1>, 1 << kMaxEdges> paths{};
   bool forgets = false;
   bool may_finish = false;  // no required vertex lies outside the table
   Word everyone = 0;
@@ -42,10 +44,10 @@ struct Operand {
   int level = 0;
 };
 
-// One contribution to a group: another group with some edges of the star, or two joined groups.
+// One contribution to a group: another group with some edges of the step, or two joined groups.
 struct Source {
   Operand first, second;
-  unsigned edges = 0;     // a bit for each spoke that is taken
+  unsigned edges = 0;     // a bit for each edge that is taken
   bool chosen = false;    // the solution holds the vertex that is forgotten
   bool grounded = false;  // and that vertex is a root
   int shift = 0;          // what the step adds to the size

@@ -132,24 +132,23 @@ class DeterminantBuilder final : public Builder {
 
   // Expands the columns of the step's edges. The one edge of a cycle that is not in the spanning
   // tree S is the second at the root; it stands in for the root's missing row.
-  int expand(const Stage& stage, const Source& source, Monomial* monomials) const {
+  int expand(const Stage& stage, const Source& source, Monomial* monomials, Word& touched) const {
     int count = 1;
     monomials[0] = {0, false};
-    Word touched = source.first.ones;
-    for (int i = 0; i < stage.spokes; ++i) {
+    for (int i = 0; i < stage.edges; ++i) {
       if (!(source.edges >> i & 1)) continue;
-      Word ends = bit(stage.centre) | bit(stage.spoke[i]);
+      const Word ends = stage.ends[i], earlier = ends & -ends;
       const Word second_at_root = shape_ == Shape::kCycle ? ends & touched & stage.root : 0;
       touched |= ends;
-      if (second_at_root) ends = second_at_root;
-      Monomial before[kMaxSpokes + 1];
+      Monomial before[1 << kMaxEdges];
       const int old_count = std::exchange(count, 0);
       std::copy_n(monomials, old_count, before);
       for (const auto& [taken, negative] : std::span(before, old_count)) {
-        for (Word rest = ends & ~taken; rest; rest &= rest - 1) {
+        for (Word rest = (second_at_root ? second_at_root : ends) & ~taken; rest;
+             rest &= rest - 1) {
           const Word end = rest & -rest;
-          const bool earlier = end == bit(stage.centre);
-          monomials[count++] = {taken | end, bool(negative ^ earlier ^ odd_inversions(taken, end))};
+          const bool flips = (end == earlier) != odd_inversions(taken, end);
+          monomials[count++] = {taken | end, negative != flips};
         }
       }
     }
@@ -162,15 +161,12 @@ class DeterminantBuilder final : public Builder {
   }
 
   void map_step(const Stage& stage, const Subsets& rows, const Source& source) {
-    // Parallel edges give equal monomials, which cancel in the sums.
-    Monomial monomials[2 * kMaxSpokes];
-    const int count = expand(stage, source, monomials);
     const Word from = source.first.ones;
-    Word done = source.chosen && !source.grounded;
-    if (shape_ == Shape::kCycle) {
-      done = from & ~rows.set;
-      if (std::popcount(source.edges) == 2) done |= bit(stage.centre);
-    }
+    Word touched = from;
+    Monomial monomials[1 << kMaxEdges];
+    const int count = expand(stage, source, monomials, touched);
+    const Word done =
+        shape_ == Shape::kCycle ? touched & ~rows.set : source.chosen && !source.grounded;
     entries_.resize(0);
     Word subset = lowest_of(rows.set, rows.size);
     for (Index row = 0; row < rows.count; ++row, subset = next_subset(subset, rows.set)) {

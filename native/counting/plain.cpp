@@ -19,9 +19,8 @@ void allow_closing(Rewrite& rewrite, const Stage& stage, const Pattern& target) 
 
 Rewrite step_rewrite(Matchings, const Stage& stage, const Pattern& target, const Source& source) {
   Rewrite rewrite(source.first.ones, target.ones);
-  // The edges that a cycle takes from a star form one path, and only its ends change parity.
-  if (const Word ends = source.first.ones ^ target.ones) {
-    Matchings::add_path(rewrite, std::countr_zero(ends), 63 - std::countl_zero(ends));
+  for (const Word* ends = stage.paths[source.edges].data(); *ends; ++ends) {
+    Matchings::add_path(rewrite, first_of(*ends), last_of(*ends));
   }
   allow_closing(rewrite, stage, target);
   return rewrite;
@@ -30,10 +29,10 @@ Rewrite step_rewrite(Matchings, const Stage& stage, const Pattern& target, const
 Rewrite step_rewrite(Partitions, const Stage& stage, const Pattern& target, const Source& source) {
   const Word chosen = target.ones | source.chosen;
   Rewrite rewrite = Partitions::widen(source.first.ones, chosen);
-  for (int i = 0; i < stage.spokes; ++i) {
-    if (source.edges >> i & 1) {
-      rewrite.link(index_in(chosen, stage.centre), index_in(chosen, stage.spoke[i]));
-    }
+  for (int i = 0; i < stage.edges; ++i) {
+    if (!(source.edges >> i & 1)) continue;
+    const Word ends = stage.ends[i];
+    rewrite.link(index_in(chosen, first_of(ends)), index_in(chosen, last_of(ends)));
   }
   rewrite.new_size -= source.chosen;
   // The last vertex of a finished tree needs no companion.

@@ -53,17 +53,17 @@ void route_cycles(const Stage& stage, const StepRules& rules, const Side& side,
     std::uint8_t edges;
     Word ones, twos;
   };
-  std::array<Choice, 1 << kMaxSpokes> choices;
+  std::array<Choice, 1 << kMaxEdges> choices;
   int count = 0;
-  for (std::uint8_t edges = 0; edges < 1 << stage.spokes; ++edges) {
-    const int taken = std::popcount(edges);
-    if (taken > 2 || (rules.forced & ~edges)) continue;
-    Word ones = 0;
-    for (int i = 0; i < stage.spokes; ++i) {
-      if (edges >> i & 1) ones ^= bit(stage.centre) | bit(stage.spoke[i]);
+  for (std::uint8_t edges = 0; edges < 1 << stage.edges; ++edges) {
+    Word ones = 0, twos = 0, threes = 0;
+    for (int i = 0; i < stage.edges; ++i) {
+      const Word ends = edges >> i & 1 ? stage.ends[i] : 0;
+      threes |= twos & ends;
+      twos |= ones & ends;
+      ones ^= ends;
     }
-    // Two parallel edges would close a cycle of two vertices.
-    if (taken == 0 || ones) choices[count++] = {edges, ones, taken == 2 ? bit(stage.centre) : 0};
+    if (!threes && !(rules.forced & ~edges)) choices[count++] = {edges, ones, twos};
   }
   const auto& groups = side.contents.groups;
   for (Index group = 0; group < groups.size(); ++group) {
@@ -110,9 +110,7 @@ void route_trees(const Setup& setup, const Stage& stage, const StepRules& rules,
     for (Word extra = optional;; extra = (extra - 1) & optional) {
       const Word ones = certain | extra;
       std::uint8_t inside = 0;
-      for (int i = 0; i < stage.spokes; ++i) {
-        inside |= (ones >> stage.centre & ones >> stage.spoke[i] & 1) << i;
-      }
+      for (int i = 0; i < stage.edges; ++i) inside |= !(stage.ends[i] & ~ones) << i;
       for (std::uint8_t edges = inside;; edges = (edges - 1) & inside) {
         const Route route{group, Route::kNone, 0, edges, false, false};
         route_choice(setup, stage, ones, pattern.level, route, index);

@@ -53,7 +53,7 @@ struct Side {
 
 struct StepRules {
   Word required;    // the positions that every solution holds
-  unsigned forced;  // the spokes that every solution takes
+  unsigned forced;  // the edges that every solution takes
   DegreeBounds bounds;
 };
 

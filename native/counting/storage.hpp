@@ -23,6 +23,8 @@ using Index = std::uint32_t;
 
 constexpr Word bit(int position) { return Word{1} << position; }
 constexpr Word first_bits(int count) { return count < 64 ? bit(count) - 1 : ~Word{0}; }
+inline int first_of(Word set) { return std::countr_zero(set); }
+inline int last_of(Word set) { return 63 - std::countl_zero(set); }
 inline int index_in(Word set, int position) { return std::popcount(set & (bit(position) - 1)); }
 
 // Moves the bits of `mask` apart, to leave a zero at each position of `gaps`.

@@ -20,6 +20,39 @@ void insert_sorted(std::vector<Vertex>& bag, const Vertex& vertex) {
   bag.insert(std::find_if(bag.begin(), bag.end(), later), vertex);
 }
 
+// Up to three edges hold a cycle exactly if two are parallel or all form a triangle.
+template <class Edge>
+bool has_cycle(std::span<const Edge> edges) {
+  static_assert(kMaxEdges <= 3);
+  std::vector<int> ends;
+  for (std::size_t i = 0; i < edges.size(); ++i) {
+    const auto pair = std::minmax(edges[i].u, edges[i].v);
+    for (const Edge& other : edges.first(i)) {
+      if (pair == std::minmax(other.u, other.v)) return true;
+    }
+    for (const int end : {pair.first, pair.second}) {
+      if (std::find(ends.begin(), ends.end(), end) == ends.end()) ends.push_back(end);
+    }
+  }
+  return ends.size() <= edges.size();
+}
+
+// Subsets that give a vertex three edges get nonsense, which no route reads.
+void find_paths(Stage& stage) {
+  for (unsigned subset = 1; subset < 1u << stage.edges; ++subset) {
+    Word grown = stage.ends[first_of(subset)];
+    auto out = stage.paths[subset].begin();
+    for (const Word path : stage.paths[subset & (subset - 1)]) {
+      if (path & grown) {
+        grown ^= path;
+      } else if (path) {
+        *out++ = path;
+      }
+    }
+    *out = grown;
+  }
+}
+
 }  // namespace
 
 Table::Table(Runtime& runtime, const Setup& setup)
@@ -41,35 +74,28 @@ void Table::introduce(const Vertex& vertex) { waiting_.push_back(vertex); }
 
 void Table::connect(int u, int v, bool forced) {
   if (u == v) throw std::invalid_argument("a table takes no loop");
-  pending_.push_back({std::min(u, v), std::max(u, v), forced});
+  pending_.push_back({u, v, forced});
 }
 
 void Table::forget(int turn) { flush(turn); }
 
-// Works off the pending edges in stars, those of the leaving vertex last.
+// Works off the pending edges a few at a time. Those of the leaving vertex come last.
 void Table::flush(std::optional<int> leaving) {
-  // A cycle takes at most two edges of a star; a tree takes any subset, which soon costs more
-  // than a further pass.
-  const std::size_t most = setup_.shape == Shape::kTree ? 2 : kMaxSpokes;
-  std::stable_sort(pending_.begin(), pending_.end(),
-                   [](const Edge& a, const Edge& b) { return a.u > b.u; });
-  bool forgotten = false;
+  // A tree may take any subset of the edges, which soon costs more than a further pass.
+  const std::size_t most = setup_.shape == Shape::kTree ? 2 : kMaxEdges;
+  std::stable_partition(pending_.begin(), pending_.end(),
+                        [&](const Edge& edge) { return edge.u != leaving && edge.v != leaving; });
   for (std::span<const Edge> rest(pending_); !rest.empty();) {
-    const int centre = rest[0].u;
-    std::size_t spokes = 1;
-    while (spokes < rest.size() && rest[spokes].u == centre) ++spokes;
-    for (std::size_t size = (spokes - 1) % most + 1; spokes; size = most) {
-      spokes -= size;
-      forgotten = size == rest.size() && leaving == centre;
-      step(centre, rest.first(size), forgotten);
-      rest = rest.subspan(size);
-    }
+    std::size_t size = (rest.size() - 1) % most + 1;
+    while (has_cycle(rest.first(size))) --size;
+    step(rest.first(size), size == rest.size() ? leaving : std::nullopt);
+    rest = rest.subspan(size);
   }
+  if (leaving && pending_.empty()) step({}, leaving);
   pending_.clear();
-  if (leaving && !forgotten) step(*leaving, {}, true);
 }
 
-void Table::step(int centre, std::span<const Edge> star, bool forgets) {
+void Table::step(std::span<const Edge> edges, std::optional<int> leaving) {
   runtime_.check();
   const std::vector<Vertex> before = bag_;
   const auto admit = [&](int turn) {
@@ -78,35 +104,52 @@ void Table::step(int centre, std::span<const Edge> star, bool forgets) {
       waiting_.erase(found);
     }
   };
-  admit(centre);
-  for (const Edge& edge : star) admit(edge.v);
+  for (const Edge& edge : edges) {
+    admit(edge.u);
+    admit(edge.v);
+  }
+  if (leaving) {
+    admit(*leaving);
+    if (position(*leaving) != 0) throw std::invalid_argument("a vertex is forgotten out of turn");
+  }
 
-  Stage stage = make_stage(forgets);
-  StepRules rules{};
-  stage.centre = position(centre);
-  if (forgets && stage.centre != 0)
-    throw std::invalid_argument("a vertex is forgotten out of turn");
-  for (const Edge& edge : star) {
-    rules.forced |= unsigned{edge.forced} << stage.spokes;
-    stage.spoke[stage.spokes++] = position(edge.v);
-    for (const int end : {stage.centre, position(edge.v)}) {
+  Stage stage = make_stage(leaving.has_value());
+  unsigned forced = 0;
+  for (const Edge& edge : edges) {
+    for (const int end : {position(edge.u), position(edge.v)}) {
+      stage.ends[stage.edges] |= bit(end);
       bag_[end].edges_in += 1;
       bag_[end].forced_in += edge.forced;
     }
+    forced |= unsigned{edge.forced} << stage.edges++;
   }
-  for (std::size_t i = 0; i < bag_.size(); ++i) rules.required |= Word{bag_[i].required} << i;
-  rules.bounds = degree_bounds();
+  const bool cycles = setup_.shape == Shape::kCycle;
+  if (cycles) find_paths(stage);
+  const Word gaps = positions_missing_from(before);
+  if (cycles && edges.empty() && !gaps && bag_[0].edges_in == bag_[0].edges) {
+    // The degree bounds have already left only the rows where the vertex has two edges.
+    for (Group& group : contents_.groups) {
+      group.pattern.ones >>= 1;
+      group.pattern.twos >>= 1;
+    }
+  } else {
+    pass(stage, forced, gaps);
+  }
+  if (leaving) {
+    required_forgotten_ += bag_[0].required;
+    bag_.erase(bag_.begin());
+  }
+}
 
-  const Side side{contents_, positions_missing_from(before)};
+void Table::pass(const Stage& stage, unsigned forced, Word gaps) {
+  StepRules rules{0, forced, degree_bounds()};
+  for (std::size_t i = 0; i < bag_.size(); ++i) rules.required |= Word{bag_[i].required} << i;
+  const Side side{contents_, gaps};
   Routes routes(runtime_);
   route_step(runtime_, setup_, stage, rules, side, routes);
   Assembly assembly(runtime_, setup_, stage, side, nullptr);
   assembly.build(routes);
   adopt(assembly.finish());
-  if (forgets) {
-    required_forgotten_ += bag_[0].required;
-    bag_.erase(bag_.begin());
-  }
 }
 
 void Table::join(Table& other) {

@@ -44,7 +44,8 @@ class Table {
   };
 
   void flush(std::optional<int> leaving);
-  void step(int centre, std::span<const Edge> star, bool forgets);
+  void step(std::span<const Edge> edges, std::optional<int> leaving);
+  void pass(const Stage& stage, unsigned forced, Word gaps);
   int position(int turn) const;
   Word positions_missing_from(const std::vector<Vertex>& part) const;
   Stage make_stage(bool forgets) const;
