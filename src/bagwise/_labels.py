@@ -5,6 +5,7 @@ from __future__ import annotations
 import operator
 from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
+from itertools import compress, count
 from typing import Any
 
 from bagwise._errors import InputError
@@ -40,8 +41,6 @@ class Numbering:
         return dict(zip(map(str, self._labels), range(len(self._labels)), strict=True))
 
     def find(self, label: Any) -> int | None:
-        if isinstance(self._labels, range) and type(label) is int:
-            return self._labels.index(label) if label in self._labels else None
         try:
             return self._by_label.get(label)
         except TypeError:
@@ -79,8 +78,10 @@ def edges_between(
     """The edges that join each pair of vertices, under the pair in ascending order."""
     found: dict[tuple[int, int], list[int]] = {ordered(*pair): [] for pair in pairs}
     touched = {v for pair in found for v in pair}
-    for edge, (u, v) in enumerate(zip(instance._tails, instance._heads, strict=True)):
-        if u in touched and v in touched and (pair := ordered(u, v)) in found:
+    tails, heads = instance._tails, instance._heads
+    for edge in compress(count(), map(touched.__contains__, tails)):
+        u, v = tails[edge], heads[edge]
+        if v in touched and (pair := (u, v) if u < v else (v, u)) in found:
             found[pair].append(edge)
     return found
 

@@ -98,3 +98,17 @@ def test_a_wrong_witness_is_never_returned(monkeypatch):
     monkeypatch.setattr(STEINER, stopping(LimitReached("time"), 50, [0]))
     with pytest.raises(bagwise.VerificationError, match="fault in bagwise"):
         bagwise.steiner_tree(RING, [0, 2])
+
+
+def test_a_checkpoint_serves_only_its_own_question(tmp_path):
+    grid = nx.grid_2d_graph(4, 4)
+    for resumed in (False, True):
+        result = bagwise.steiner_tree(grid, [(0, 0), (3, 3)], preprocess=False, checkpoint=tmp_path)
+        assert (result.value, bool(result.stats.get("slices_resumed"))) == (6, resumed)
+    for other in (
+        lambda **o: bagwise.steiner_tree(grid, [(0, 0), (3, 2)], **o),
+        lambda **o: bagwise.steiner_tree(nx.complete_graph(16), [0, 15], **o),
+        lambda **o: bagwise.feedback_vertex_set(grid, **o),
+    ):
+        with pytest.raises(bagwise.InputError, match="another instance or problem"):
+            other(checkpoint=tmp_path)

@@ -93,6 +93,8 @@ class Call:
         self.n = len(instance._labels)
         self.numbering = Numbering(instance)
         self.result = Result(problem, stats=run.stats, _instance=instance)
+        self.question: list[Any] = []
+        """What is asked of the graph, as JSON data over vertex numbers. Filled before `graph`."""
 
     def require_method(self, *methods: str) -> None:
         if self.run.method not in ("auto", *methods):
@@ -111,13 +113,23 @@ class Call:
             raise InputError("no terminals are given, and the graph does not carry any")
         distinct = list(dict.fromkeys(numbers))
         self.result.parameters["terminals"] = self.labels(distinct)
+        self.question.append(sorted(distinct))
         return distinct
 
     def graph(self, weight: Hashable = None, *, negative: bool = False) -> tuple[Graph, Weights]:
         """The graph for the solver. From here on, `instance` lists its edges."""
         self.instance = with_decomposition(listed(self.instance, self.run), self.decomposition)
         weights = edge_weights(self.instance, weight, negative=negative)
+        self.open_checkpoint(self.instance._tails, self.instance._heads, weights.scaled)
         return graph_of(self.instance, weights), weights
+
+    def open_checkpoint(self, *graph: Any) -> None:
+        """Start or continue the run's checkpoint, if it has one. Labels play no part in it."""
+        if self.run.checkpoint is not None:
+            from bagwise._slicing.checkpoint import Checkpoint, fingerprint
+
+            facts = [self.result.problem, self.question, self.n, self.instance._fixed_edges, graph]
+            self.run.records = Checkpoint(self.run.checkpoint, fingerprint(facts))
 
     def labels(self, vertices: Sequence[int]) -> list[Hashable]:
         return list(map(self.instance._labels.__getitem__, vertices))

@@ -84,6 +84,7 @@ def _vertex_weights(call: Call, weight: Hashable) -> Weights:
 def _feedback_set(call: Call, objective: Objective, at_most: Any) -> list[int] | None:
     from bagwise._solvers.feedback import solve_feedback
 
+    call.question += [objective.weights.scaled, str(at_most)]
     graph, _ = call.graph()
 
     def solve(weights: Weights, best: Incumbent) -> None:
@@ -118,6 +119,7 @@ def count_steiner_trees(call: Call, terminals: Any = None, by_size: bool = False
     if not numbers:
         raise InputError("counting Steiner trees needs at least one terminal")
     by_size = flag("by_size", by_size)
+    call.question.append(by_size)
     graph, _ = call.graph()
     if by_size:
         counts = counting.count_steiner_trees_by_size(graph, numbers, call.run)

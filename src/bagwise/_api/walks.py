@@ -37,6 +37,7 @@ def traveling_salesman(call: Call, weight: Hashable = "weight") -> None:
 def _metric_tour(call: Call, metric: Metric) -> None:
     from bagwise._solvers.tour import solve_metric_tour
 
+    call.open_checkpoint(metric.kind, metric.xs, metric.ys, metric.triangle)
     result, best = call.result, Incumbent()
     call.run.standing = lambda: (best.value, best.bound)
     with call.within_limits():
@@ -188,6 +189,7 @@ def _find(
     last: int | None = None,
 ) -> None:
     call.require_method("rank", "plain")
+    call.question += [first, last, call.result.parameters.get("k")]
     graph, ones = call.graph()
     edges = call.decide(lambda best: solver(graph, call.run, best) if possible else None)
     if edges is not None:
