@@ -50,6 +50,7 @@ void bind_heuristics(nb::module_& module) {
              for (const auto& [u, v] : pairs) weights.push_back(self.distance(u, v));
              return weights;
            })
+      .def("edges", &Cities::edges)
       .def("length", &Cities::length, ReleaseGil());
   nb::class_<Landscape>(module, "Landscape")
       .def(nb::init<const Cities&, Runtime&>(), KeepsFirst(), ReleaseGil())

@@ -58,14 +58,26 @@ std::optional<Weight> Cities::length(const std::vector<int>& order) const {
   return total;
 }
 
+std::vector<int> Cities::edges(const std::vector<int>& order) const {
+  std::vector<int> found;
+  for (std::size_t at = 0; at < order.size(); ++at)
+    found.push_back(edge_between(order[at], order[(at + 1) % order.size()]));
+  return found;
+}
+
+int Cities::edge_between(int u, int v) const {
+  const auto arc = std::ranges::lower_bound(arcs_[u], v, {}, &Arc::to);
+  return arc != arcs_[u].end() && arc->to == v ? arc->edge : -1;
+}
+
 Weight Cities::tabled_distance(int u, int v) const {
   if (kind_ == Kind::kExplicit) {
     const std::size_t high = std::max(u, v);
     return weights_[high * (high - 1) / 2 + std::min(u, v)];
   }
   if (kind_ == Kind::kGraph) {
-    const auto arc = std::ranges::lower_bound(arcs_[u], v, {}, &Arc::to);
-    return arc != arcs_[u].end() && arc->to == v ? weights_[arc->edge] : kAbsent;
+    const int edge = edge_between(u, v);
+    return edge < 0 ? kAbsent : weights_[edge];
   }
   const double q1 = std::cos(ys[u] - ys[v]);
   const double q2 = std::cos(xs[u] - xs[v]), q3 = std::cos(xs[u] + xs[v]);

@@ -42,6 +42,9 @@ class Cities {
   // The weight of the tour that visits the cities in `order`, unless it needs an absent edge.
   std::optional<Weight> length(const std::vector<int>& order) const;
 
+  // The edges of a tour of a graph.
+  std::vector<int> edges(const std::vector<int>& order) const;
+
   // Calls visit(v, weight) for each edge from u to a city that is `wanted`.
   template <class Wanted, class Visit>
   void for_each_edge(int u, Meter& meter, Wanted wanted, Visit visit) const {
@@ -63,6 +66,8 @@ class Cities {
  private:
   enum class Kind { kRounded, kCeiling, kAtt, kGeo, kExplicit, kGraph };
   Weight tabled_distance(int u, int v) const;
+  // In a graph; -1 if there is none.
+  int edge_between(int u, int v) const;
   void fix(const Pairs& pairs);
 
   Kind kind_;

@@ -24,10 +24,7 @@ std::vector<int> least(std::vector<std::pair<Key, int>> ranked, std::size_t coun
 }  // namespace
 
 Relaxation::Relaxation(const Landscape& landscape, Network& network, Runtime& runtime)
-    : landscape_(landscape),
-      network_(network),
-      meter_(runtime),
-      inside_(network.n) {
+    : landscape_(landscape), network_(network), meter_(runtime), inside_(network.n) {
   runtime.require(40 * network.tails.size());
   column_of_.assign(network.tails.size(), -1);
   reduced_.resize(network.tails.size());

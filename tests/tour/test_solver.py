@@ -71,7 +71,7 @@ def nothing_is_cheap(monkeypatch):
 @pytest.fixture
 def no_local_search(monkeypatch):
     """Leave it to the proof to find the tours."""
-    monkeypatch.setattr(TourMerger, "polish", lambda self: None)
+    monkeypatch.setattr(TourMerger, "polish", lambda self, most_seconds: None)
     monkeypatch.setattr(TourMerger, "round", lambda self: None)
 
 
@@ -120,9 +120,9 @@ def test_an_infeasible_program_is_a_proof(nothing_is_cheap):
 def test_the_tables_take_over_from_long_branching(monkeypatch, no_local_search):
     monkeypatch.setattr(solver, "sketch", lambda graph, run: None)
     monkeypatch.setattr(branching.Prover, "_finish_within", lambda *arguments: False)
-    monkeypatch.setattr(branching.Remainder, "seconds", 0.0)
+    monkeypatch.setattr(branching.CuttingPlanes, "effort", 1.0)
     run = check_graph(petersen(17), (), None)
-    assert run.stats["branches"] == 1 and run.stats["width"] >= 4
+    assert run.stats["branches"] == 1 and run.stats["method"] == "rank"
 
 
 @pytest.mark.parametrize("kind", KINDS)

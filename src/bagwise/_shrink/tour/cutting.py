@@ -27,6 +27,7 @@ class CuttingPlanes:
         best: Incumbent,
     ) -> None:
         self._cities, self._landscape, self._run, self._best = cities, landscape, run, best
+        self._network = network
         self.relaxation = native.Relaxation(landscape, network, run.native)
         self._program = LinearProgram([], run, simplex_scale_strategy=0)
         twos = [2.0] * cities.n
@@ -101,9 +102,13 @@ class CuttingPlanes:
             self._best.offer(length, order)
         return self.relaxation.price(duals)
 
-    def branching_edge(self, candidates: int) -> int | None:
-        """The fractional edge whose two choices raise the program most, among those tried."""
+    def branching_edge(self, candidates: int) -> int:
+        """The free edge whose two choices raise the program most, among those tried."""
         columns = self.relaxation.fractional(candidates)
+        if not columns:
+            # Rounding has kept the bound short of a whole solution, or HiGHS has failed.
+            free = self._network.free()
+            return min(set(free).intersection(self.relaxation.used_edges()) or free)
         if len(columns) > 1:
             scores = {}
             ceiling = self._cutoff() - self._objective
@@ -113,7 +118,7 @@ class CuttingPlanes:
                 if high >= ceiling:
                     return self.relaxation.edge_of(column)
             columns.sort(key=scores.__getitem__, reverse=True)
-        return self.relaxation.edge_of(columns[0]) if columns else None
+        return self.relaxation.edge_of(columns[0])
 
     def _rise(self, column: int, value: float) -> float:
         program = self._program

@@ -9,7 +9,8 @@ from bagwise._native import tour as native
 from bagwise._run import Incumbent, Run
 
 _FIRST_STEPS = (1.0, 0.3)
-_MANY_CITIES = 20_000
+_MANY_CITIES = 10_000
+"""Beyond this, a pass over all pairs takes seconds."""
 
 
 def held_karp(
@@ -19,19 +20,18 @@ def held_karp(
     run: Run,
     best: Incumbent,
 ) -> native.OneTree:
-    """Raise `best.bound`, and return the best 1-tree. `order` is a tour, or empty.
+    """Raise `best.bound`, and return the last 1-tree. `order` is a tour, or empty.
 
     The ascent sees few edges. Each exact 1-tree over all edges shows it those that it lacked.
     """
     edges = list(pairwise([*order, *order[:1]]))
-    tree = native.OneTree(landscape, run.native)
-    best.raise_bound(tree.bound())
-    for step in _FIRST_STEPS[: 1 if cities.n > _MANY_CITIES else None]:
-        if best.proved:
-            break
-        edges += tree.edges()
+    steps = _FIRST_STEPS if cities.n <= _MANY_CITIES else _FIRST_STEPS[:1]
+    if cities.n <= _MANY_CITIES or not order:
+        edges += native.OneTree(landscape, run.native).edges()
+    for step in steps:
         native.ascend(landscape, edges, min(50 + cities.n, 300), step, run.native)
         tree = native.OneTree(landscape, run.native)
         best.raise_bound(tree.bound())
         tree.choose_candidates(landscape, run.native)
+        edges += tree.edges()
     return tree

@@ -68,9 +68,9 @@ def force_edges(kernel: Kernel, run: Run) -> Kernel | None:
     """Fix and remove the edges that degrees and short cycles decide; test what is left."""
     graph = kernel.graph
     network = native.Network(graph.n, graph.tails, graph.heads, graph.weights, kernel.fixed)
-    if network.propagate(run.native) and network.may_have_tour(run.native):
-        return kernel.with_edges(network.free(), network.fixed())
-    return None
+    if not (network.propagate(run.native) and network.may_have_tour(run.native)):
+        return None
+    return kernel.with_edges(network.free(), network.fixed()) if network.mark() else kernel
 
 
 def contract_paths(kernel: Kernel) -> Kernel:

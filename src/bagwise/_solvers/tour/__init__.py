@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable
-from itertools import combinations, pairwise
+from contextlib import nullcontext
+from itertools import combinations
 
 from bagwise._decomposition.schedule import MAX_WIDTH
 from bagwise._errors import LimitReached
@@ -17,9 +19,10 @@ from bagwise._shrink.tour.held_karp import held_karp
 from bagwise._shrink.tour.kernel import Kernel, city_order, force_edges, shrink, simplify
 from bagwise._solvers.tour.branching import Prover
 from bagwise._solvers.tour.merging import TourMerger
-from bagwise._solvers.tour.tables import lightest_tour, sketch
+from bagwise._solvers.tour.tables import lightest_tour, plan, sketch
 
-_STRAIGHT_SECONDS = 0.2
+_WORTH_A_PLAN = 0.2
+_PLAIN_SEARCH_SECONDS = 0.2
 _FEW_CITIES = 8
 _MOST_EDGES = 4_000_000
 _IDLE_ROUNDS = 3
@@ -30,20 +33,21 @@ def solve_tour(graph: Graph, fixed_edges: Collection[int], run: Run, best: Incum
     with run.phase("shrink"):
         kernel = shrink(graph, fixed_edges, run) if run.preprocess else simplify(graph, fixed_edges)
         schedule = sketch(kernel.graph, run) if kernel and run.preprocess else None
+    edges = None
     if kernel is None:
         run.stats["method"] = "reductions"
-        return
-    if not run.preprocess:
+    elif not run.preprocess:
         if forced := force_edges(kernel, run):
             _first_tour(*_as_cities(graph, forced, best), run)
-        edges = lightest_tour(kernel, None, run)
-    elif schedule is not None and schedule.seconds <= _STRAIGHT_SECONDS + 5e-4 * kernel.graph.m:
+        edges = lightest_tour(kernel, plan(kernel.graph, run), run)
+    elif schedule is not None and schedule.seconds <= _price_of_bounds(kernel.graph, run):
+        if schedule.seconds > _WORTH_A_PLAN:
+            schedule = plan(kernel.graph, run)
         pruning = None if best.value is None else Pruning(best.value)
         edges = lightest_tour(kernel, schedule, run, pruning)
     else:
         cities, fixed, relay = _as_cities(graph, kernel, best)
         _solve_cities(cities, fixed, kernel.graph.given, run, relay)
-        edges = None
     if edges is not None:
         best.offer(graph.weight_of(edges), edges)
     if best.value is not None:
@@ -76,6 +80,13 @@ def solve_metric_tour(
         best.raise_bound(best.value)
 
 
+def _price_of_bounds(graph: Graph, run: Run) -> float:
+    """The seconds up to which the tables run at once, without a first tour and bounds."""
+    seconds = (0.2 if run.method == "auto" else 2.0) + 5e-4 * graph.m + 5e-7 * graph.n**2
+    # Tables that a limit cuts short leave nothing to report.
+    return seconds if run.repeatable else min(seconds, run.remaining() / 2)
+
+
 def _solve_cities(
     cities: native.Cities,
     fixed: Collection[tuple[int, int]],
@@ -96,10 +107,10 @@ def _solve_cities(
             merger.round()
         if best.proved:
             return
-        with run.phase("bound"), run.attempt():
+        # While too many edges survive, only a better tour can help.
+        hopeful = merger.idle_rounds < _IDLE_ROUNDS
+        with run.phase("bound"), run.attempt() if hopeful else nullcontext():
             network = tree.survivors(best.value, _MOST_EDGES, run.native)
-        if network is None and merger.idle_rounds >= _IDLE_ROUNDS:
-            raise LimitReached("width")
     with run.phase("bound"):
         Prover(cities, landscape, network, given, merger, run, best).prove()
 
@@ -112,7 +123,7 @@ def _first_tour(
     if run.preprocess:
         best.raise_bound(landscape.neighbour_bound())
     merger = TourMerger(cities, landscape, fixed, run, best)
-    merger.polish()
+    merger.polish(math.inf if run.preprocess else _PLAIN_SEARCH_SECONDS)
     return landscape, merger
 
 
@@ -130,15 +141,10 @@ def _as_cities(
 ) -> tuple[native.Cities, set[tuple[int, int]], Incumbent]:
     """The kernel's cities and fixed pairs, and an incumbent for orders of those cities."""
     small = kernel.graph
-    pairs = [(u, v) if u < v else (v, u) for u, v in zip(small.tails, small.heads, strict=True)]
-    edge_of = {pair: edge for edge, pair in enumerate(pairs)}
-
-    def lift(order: list[int]) -> list[int]:
-        return kernel.lift(edge_of[min(step), max(step)] for step in pairwise([*order, order[0]]))
-
-    fixed = [pairs[edge] for edge in kernel.fixed]
+    ends = [(small.tails[edge], small.heads[edge]) for edge in kernel.fixed]
+    fixed = [(min(pair), max(pair)) for pair in ends]
     cities = native.Cities(small.n, small.tails, small.heads, small.weights, fixed)
-    relay = _Relay(best, lift)
+    relay = _Relay(best, lambda order: kernel.lift(cities.edges(order)))
     if best.value is not None:
         number = {vertex: city for city, vertex in enumerate(kernel.vertices)}
         order = [number[v] for v in city_order(graph, best.items) if v in number]

@@ -13,6 +13,7 @@ from bagwise._solvers.tour.tables import Remainder
 _REPORT_SECONDS = 0.2
 _SECONDS_PER_CITY = 5e-5
 _FRESH_SEARCHES = 4
+_LARGE = 10_000
 _NO_FLOOR = -(2**63)
 
 
@@ -36,10 +37,13 @@ class TourMerger:
         self.effort = 0.0
         """The seconds spent so far, as estimated without a clock."""
 
-    def polish(self) -> None:
+    def polish(self, most_seconds: float) -> None:
         """Search on from the best tour, or from a greedy one."""
+        n = self._cities.n
+        # With many cities the bound takes long, and a time limit may well come first.
+        seconds = min(_SECONDS_PER_CITY * n * min(1 + n / _LARGE, 3), most_seconds)
         with self._run.phase("search"):
-            self._search([self._best.items], _SECONDS_PER_CITY * self._cities.n)
+            self._search([self._best.items], seconds)
 
     def round(self) -> None:
         """Search from the best tour and from fresh ones, for longer each time, and merge."""
@@ -49,7 +53,7 @@ class TourMerger:
         seconds = _SECONDS_PER_CITY * n * self._rounds
         with self._run.phase("search"):
             tours = self._search([best.items], seconds)
-            if not best.proved:
+            if not best.proved and (n < _LARGE or self._rounds > 2):
                 tours += self._search([[]] * _FRESH_SEARCHES, seconds)
             if not best.proved:
                 self.merge(tours, 5 * seconds)
@@ -65,8 +69,10 @@ class TourMerger:
             fixed = [edge for edge, pair in enumerate(pairs) if pair in self._fixed]
             union = Remainder.of(graph, fixed, self._run)
             if union is not None and union.seconds <= seconds:
-                with self._run.attempt():
-                    union.solve(union.sketch, self._best)
+                # A merge proves nothing, so it is not the method that finishes.
+                method = self._run.stats["method"]
+                union.attempt(union.sketch, self._best)
+                self._run.stats["method"] = method
                 return
 
     def _search(self, starts: Sequence[Sequence[int]], seconds: float) -> list[list[int]]:

@@ -48,8 +48,21 @@ class Remainder:
     def seconds(self) -> float:
         return self.sketch.seconds if self.sketch else float("inf")
 
-    def solve(self, schedule: Schedule | None, best: Incumbent) -> None:
-        """Offer the best tour as cities, if it is better. Without a schedule, search for one."""
+    def plan(self) -> Schedule:
+        return plan(self.kernel.graph, self.run)
+
+    def attempt(self, schedule: Schedule | None, best: Incumbent) -> bool:
+        """Solve, unless there is no schedule or the tables outgrow the memory. Say which."""
+        method = self.run.stats["method"]
+        if schedule is not None:
+            with self.run.attempt():
+                self.solve(schedule, best)
+                return True
+        self.run.stats["method"] = method
+        return False
+
+    def solve(self, schedule: Schedule, best: Incumbent) -> None:
+        """Offer the best tour as cities, if it is better."""
         slack = self.slack and [self.slack[e] for e in self.kernel.origins]
         pruning = None if best.value is None else Pruning(best.value, slack, self.gap)
         edges = lightest_tour(self.kernel, schedule, self.run, pruning)
@@ -64,11 +77,14 @@ def sketch(graph: Graph, run: Run) -> Schedule | None:
     return _decomposition.sketch(graph, tour.costs(), run)
 
 
+def plan(graph: Graph, run: Run) -> Schedule:
+    return _decomposition.plan(graph, tour.costs(), run)
+
+
 def lightest_tour(
-    kernel: Kernel, schedule: Schedule | None, run: Run, pruning: Pruning | None = None
+    kernel: Kernel, schedule: Schedule, run: Run, pruning: Pruning | None = None
 ) -> list[int] | None:
     """The edges of the kernel's input that make its best tour."""
-    schedule = schedule or _decomposition.plan(kernel.graph, tour.costs(), run)
     run.record_max("width", schedule.width)
     edges = tour.solve(kernel.graph, schedule, run, fixed=kernel.fixed, pruning=pruning)
     return None if edges is None else kernel.lift(edges)
