@@ -1,6 +1,8 @@
 import csv
 import json
 import os
+import random
+import re
 from pathlib import Path
 
 import pytest
@@ -113,6 +115,20 @@ def test_bad_solutions(cli, command, solution, code, message):
     checked = cli("verify", *command.split(), "answer")
     assert (checked.code, checked.out) == (code, "")
     assert message in checked.err
+
+
+@pytest.mark.parametrize("command", ["steiner line.stp", "tsp box.tsp", "fvs town.csv"])
+@pytest.mark.parametrize("form", ["--quiet", "--json"])
+def test_damaged_solutions_never_give_a_traceback(cli, command, form):
+    rng = random.Random(1)
+    words = re.findall(r'"[^"]*"|\w+|.', cli(*command.split(), form).out, re.DOTALL)
+    spare = [*words, "null", "[]", "{}", "1e999", "-1", '"', "9" * 5000, ""]
+    for _ in range(25):
+        damaged = list(words)
+        damaged[rng.randrange(len(words))] = rng.choice(spare[-8:] if rng.random() < 0.7 else spare)
+        Path("answer").write_text("".join(damaged), encoding="utf-8")
+        checked = cli("verify", *command.split(), "answer")
+        assert (checked.code == 0) == checked.out.startswith("valid: ")
 
 
 def test_options_overrule_what_json_claims(cli):

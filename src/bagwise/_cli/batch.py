@@ -53,11 +53,7 @@ def run(settings: Settings) -> int:
     lines: list[str] = []
     statuses: Counter[str] = Counter()
     with ExitStack() as stack:
-        cluster = None
-        if remote:
-            from bagwise._slicing.cluster import connect
-
-            cluster = stack.enter_context(connect(settings["scheduler"]))
+        cluster = stack.enter_context(process.cluster(settings["scheduler"])) if remote else None
         stack.enter_context(process.stopping_with(stop.set))
         pool = stack.enter_context(ThreadPoolExecutor(jobs))
         stack.callback(stop.set)

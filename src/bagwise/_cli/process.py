@@ -138,7 +138,19 @@ def attended(run: Run, settings: Settings) -> Iterator[None]:
 
             run._progress = stack.enter_context(Bar())
         if settings.get("scheduler") is not None:
-            from bagwise._slicing.cluster import connect
-
-            run.executor = stack.enter_context(connect(settings["scheduler"]))
+            run.executor = stack.enter_context(cluster(settings["scheduler"]))
         yield
+
+
+@contextmanager
+def cluster(address: str) -> Iterator[Any]:
+    """An executor on a Dask cluster. Connecting checks no run, so a signal ends it outright."""
+    from bagwise._slicing.cluster import connect
+
+    def give_up() -> None:
+        raise KeyboardInterrupt
+
+    with ExitStack() as stack:
+        with stopping_with(give_up):
+            executor = stack.enter_context(connect(address))
+        yield executor

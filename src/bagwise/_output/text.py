@@ -14,7 +14,7 @@ from bagwise._result import Result
 from bagwise._verify import COUNTS, CYCLES, TOURS, VERTEX_SETS
 
 _NO_SOLUTION = ("INFEASIBLE", "UNKNOWN")
-_KEYWORDS = (*_NO_SOLUTION, "VALUE", "EOF", "TOUR_SECTION")
+_KEYWORDS = (*_NO_SOLUTION, "VALUE", "TOUR_SECTION", "-1", "EOF")
 _WORD = re.compile(r'"(?:[^"\\]|\\.)*"(?=\s|$)|\S+')
 _TOUR_LENGTH = re.compile(r"\s*COMMENT\s*:\s*VALUE\s+(\S+)\s*$")
 
@@ -27,7 +27,7 @@ def _written(label: Hashable, *, spaces: bool = False) -> str:
     if not text.isprintable():
         return json.dumps(text)
     plain = text and text == text.strip() and (spaces or " " not in text)
-    if plain and text[0] not in '"#{' and text.split()[0].upper() not in (*_KEYWORDS, "-1"):
+    if plain and text[0] not in '"#{' and text.split()[0].upper().rstrip(":") not in _KEYWORDS:
         return text
     return json.dumps(text, ensure_ascii=False)
 
