@@ -171,7 +171,7 @@ def test_obstacles_to_a_cycle(graph):
     expected = not nx.is_biconnected(simple) or (
         nx.is_bipartite(simple) and 2 * len(nx.bipartite.sets(simple)[0]) != graph.n
     )
-    assert cannot_be_hamiltonian(graph) == expected
+    assert cannot_be_hamiltonian(graph, make_run()) == expected
 
 
 def test_shortcuts_answer_graphs_too_wide_for_tables():

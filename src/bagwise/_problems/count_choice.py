@@ -17,6 +17,7 @@ from bagwise._decomposition.schedule import EDGE, FORGET, INTRODUCE, JOIN, LEAF,
 from bagwise._native.counting import Table
 from bagwise._problems.count_primes import PRIME_BITS
 from bagwise._problems.count_trees import Trees, most_trees
+from bagwise._run import Run
 
 # Seconds for each edge and row, and for each pair in a join. Only their ratios matter.
 _PLAIN_ROW, _PLAIN_PAIR = 2e-8, 8e-9
@@ -52,7 +53,7 @@ def race(trees: Trees, share: float = math.inf) -> dict[int, int] | str:
     That is "determinant" as soon as it looks cheaper, and "plain" if it still does not once
     `share` of the estimated work is done.
     """
-    steps = list(_steps(trees.schedule, trees.terminals))
+    steps = list(_steps(trees.schedule, trees.terminals, trees.run))
     primes = most_trees(trees.graph, trees.terminals).bit_length() // PRIME_BITS + 1
     determinant = primes * sum(step.determinant_seconds for step in steps)
     rows = [0, *accumulate(step.row_seconds for step in steps)]
@@ -86,7 +87,7 @@ def race(trees: Trees, share: float = math.inf) -> dict[int, int] | str:
         return str(verdict)
 
 
-def _steps(schedule: Schedule, terminals: set[int]) -> Iterator[_Step]:
+def _steps(schedule: Schedule, terminals: set[int], run: Run) -> Iterator[_Step]:
     def split(bag: set[int]) -> _Bag:
         inside = len(bag & terminals)
         return _Bag(len(bag) - inside, inside)
@@ -101,6 +102,7 @@ def _steps(schedule: Schedule, terminals: set[int]) -> Iterator[_Step]:
         elif kind == EDGE:
             edges += 1
         else:
+            run.check()
             pairs = products = 0.0
             if kind == FORGET:
                 bags[-1].remove(item)

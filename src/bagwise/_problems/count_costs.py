@@ -1,7 +1,8 @@
 """What counting tables cost, for choosing a decomposition.
 
-The prices are fitted to grids, random regular graphs and partial k-trees. They are per row of the
-bag before a vertex is forgotten, which is several times what the fused steps really hold.
+The figures are fitted to grids, random regular graphs and partial k-trees. A growth is what one
+more vertex costs in a wide bag, so the estimated rows are far more than a table holds, and the
+prices make up for that.
 """
 
 from __future__ import annotations
@@ -15,10 +16,10 @@ _MINORS = Growth(4.7, 4.7, 9.5)
 
 def cycle_costs(method: str = "plain") -> CostModel:
     if method == "determinant":
-        growth = Growth(4.2, 3.4, 11, last_rows=3.6, tight_rows=2.8, closing_pairs=5)
-        return CostModel(growth, row_seconds=3e-9, pair_seconds=3e-10)
-    growth = Growth(3.2, 2.25, 6, last_rows=2.25, tight_rows=1.5, closing_pairs=3.5)
-    return CostModel(growth, row_seconds=1e-8, pair_seconds=1e-8)
+        growth = Growth(5.2, 4.3, 13, tight_rows=3.4, closing_pairs=6.5)
+        return CostModel(growth, row_seconds=1.5e-10, pair_seconds=1e-10)
+    growth = Growth(3.6, 2.6, 7.5, tight_rows=1.8, closing_pairs=4.5)
+    return CostModel(growth, row_seconds=1.5e-9, pair_seconds=2e-9)
 
 
 def tree_costs(terminals: Collection[int], method: str = "plain") -> CostModel:

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from bagwise._graph import Graph
+from bagwise._run import Run
 
 
-def implied_edges(graph: Graph, fixed: Mapping[int, bool]) -> dict[int, bool] | None:
+def implied_edges(graph: Graph, fixed: Mapping[int, bool], run: Run) -> dict[int, bool] | None:
     """Add to `fixed` what follows from every degree being 2. None if that cannot hold."""
     known = dict(fixed)
     incidence = graph.incidence()
@@ -15,6 +16,7 @@ def implied_edges(graph: Graph, fixed: Mapping[int, bool]) -> dict[int, bool] | 
     possible = [sum(known.get(e, True) for e in edges) for edges in incidence]
     waiting = list(range(graph.n))
     while waiting:
+        run.check()
         vertex = waiting.pop()
         if taken[vertex] > 2 or possible[vertex] < 2:
             return None
@@ -31,7 +33,7 @@ def implied_edges(graph: Graph, fixed: Mapping[int, bool]) -> dict[int, bool] | 
     return known
 
 
-def cannot_be_hamiltonian(graph: Graph) -> bool:
+def cannot_be_hamiltonian(graph: Graph, run: Run) -> bool:
     """Whether the graph is disconnected, has a cut vertex, or is bipartite with unequal sides."""
     incidence = graph.incidence()
     if not incidence[0]:
@@ -43,6 +45,7 @@ def cannot_be_hamiltonian(graph: Graph) -> bool:
     path = [(first, iter(incidence[first]))]
     bipartite = True
     while path:
+        run.check()
         vertex, edges = path[-1]
         for edge in edges:
             other = graph.other_end(edge, vertex)

@@ -47,12 +47,11 @@ def count_hamiltonian_cycles(graph: Graph, run: Run) -> int:
         return 0
     if run.preprocess:
         with run.phase("shrink"):
-            known = implied_edges(graph, {})
+            known = implied_edges(graph, {}, run)
             if known is None:
                 return 0
             graph = graph.with_edges([e for e in range(graph.m) if known.get(e, True)])
-            run.check()
-            if cannot_be_hamiltonian(graph):
+            if cannot_be_hamiltonian(graph, run):
                 return 0
     return _count(graph, None, run, by_size=False).get(0, 0)
 
@@ -91,7 +90,7 @@ def count_pass(
     results for all its choices add up to the result without it.
     """
     if terminals is None:
-        known = implied_edges(graph, fixed) if run.preprocess else fixed
+        known = implied_edges(graph, fixed, run) if run.preprocess else fixed
         takes_loop = any(fixed[e] and graph.tails[e] == graph.heads[e] for e in fixed)
         if known is None or takes_loop or graph.n < 3:
             return {}
@@ -106,8 +105,7 @@ def count_pass(
 
 def primes_for(graph: Graph, terminals: Collection[int] | None, schedule: Schedule) -> list[int]:
     """Primes whose product exceeds the count, so that `combine` recovers it from their passes."""
-    bound = most_cycles(graph, schedule) if terminals is None else most_trees(graph, terminals)
-    return list(primes_beyond(bound))
+    return list(primes_beyond(_bound(graph, terminals, schedule)))
 
 
 def choose_method(
@@ -169,9 +167,15 @@ def _count(
     run.stats["method"] = method
     if method == "plain":
         return count_pass(graph, terminals, schedule, run, {}, by_size=by_size)
-    primes = primes_for(graph, terminals, schedule)
-    passes = [count_pass(graph, terminals, schedule, run, {}, p, by_size=by_size) for p in primes]
-    return combine(primes, passes)
+    passes = {
+        prime: count_pass(graph, terminals, schedule, run, {}, prime, by_size=by_size)
+        for prime in primes_beyond(_bound(graph, terminals, schedule))
+    }
+    return combine(list(passes), list(passes.values()))
+
+
+def _bound(graph: Graph, terminals: Collection[int] | None, schedule: Schedule) -> int:
+    return most_cycles(graph, schedule) if terminals is None else most_trees(graph, terminals)
 
 
 def _by_edges(counts: dict[int, int], by_size: bool) -> dict[int, int]:
