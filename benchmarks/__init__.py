@@ -1,0 +1,1 @@
+"""Measures the `bagwise` command as a whole process, and checks its answers."""

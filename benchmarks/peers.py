@@ -1,0 +1,101 @@
+"""Runs another solver on one thread and prints its answer as JSON: peers.py NAME FILE [ARGUMENT...]
+
+This runs under the peers' own interpreter, so it imports nothing of bagwise.
+"""
+
+from __future__ import annotations
+
+import json
+import sys
+from pathlib import Path
+from typing import Any
+
+Answer = dict[str, Any]
+
+
+def steinerpy(path: Path) -> Answer:
+    from steinerpy import SteinerProblem
+
+    graph, terminals = _steiner_instance(path)
+    solution = SteinerProblem(graph, [terminals]).get_solution(time_limit=1e6, threads=1)
+    return _answer(round(solution.objective), proved=solution.gap < 1e-9)
+
+
+def networkx(path: Path) -> Answer:
+    import networkx as nx
+
+    graph, terminals = _steiner_instance(path)
+    component = graph.subgraph(nx.node_connected_component(graph, terminals[0])).copy()
+    tree = nx.approximation.steiner_tree(component, terminals)
+    return _answer(sum(weight for _, _, weight in tree.edges(data="weight")), proved=False)
+
+
+def cpsat(path: Path) -> Answer:
+    from ortools.sat.python import cp_model
+
+    edges = _numeric_rows(path)
+    model = cp_model.CpModel()
+    number: dict[int, int] = {}
+    arcs, costs = [], []
+    for u, v, *weight in edges:
+        for tail, head in ((u, v), (v, u)):
+            ends = (number.setdefault(end, len(number)) for end in (tail, head))
+            arcs.append((*ends, model.new_bool_var("")))
+            costs += [w * arcs[-1][2] for w in weight]
+    model.add_circuit(arcs)
+    if costs:
+        model.minimize(sum(costs))
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers = 1
+    status = solver.solve(model)
+    if status == cp_model.INFEASIBLE:
+        return {"status": "infeasible"}
+    value = round(solver.objective_value) if costs else len(number)
+    return _answer(value, proved=status == cp_model.OPTIMAL) | {"seconds": solver.wall_time}
+
+
+def igraph(path: Path) -> Answer:
+    from igraph import Graph
+
+    lines = (line.split() for line in path.read_text().splitlines() if not line.startswith("#"))
+    edges = dict.fromkeys(tuple(sorted(ends)) for ends in lines if len(ends) == 2)
+    return _answer(len(Graph.TupleList(edges).feedback_vertex_set()))
+
+
+def graphillion(path: Path, *terminals: str) -> Answer:
+    """Count Hamiltonian cycles, or given terminals trees, with the edges in the file's order."""
+    from graphillion import GraphSet
+
+    GraphSet.set_universe([tuple(edge) for edge in _numeric_rows(path)], traversal="as-is")
+    if terminals:
+        return _answer(str(GraphSet.steiner_trees(list(map(int, terminals))).len()))
+    return _answer(str(GraphSet.cycles(is_hamilton=True).len()))
+
+
+def _answer(value: object, proved: bool = True) -> Answer:
+    return {"status": "optimal" if proved else "feasible", "value": value}
+
+
+def _numeric_rows(path: Path) -> list[list[int]]:
+    rows = (line.replace(",", " ").split() for line in path.read_text().splitlines())
+    return [list(map(int, row)) for row in rows if len(row) > 1 and row[0].isdigit()]
+
+
+def _steiner_instance(path: Path) -> tuple[Any, list[int]]:
+    import networkx as nx
+
+    graph, terminals = nx.Graph(), []
+    for line in path.read_text().upper().splitlines():
+        match line.split():
+            case ["E", *numbers]:
+                u, v, weight = map(int, numbers)
+                if not graph.has_edge(u, v) or weight < graph[u][v]["weight"]:
+                    graph.add_edge(u, v, weight=weight)
+            case ["T", vertex]:
+                terminals.append(int(vertex))
+    return graph, terminals
+
+
+if __name__ == "__main__":
+    peers = {peer.__name__: peer for peer in (steinerpy, networkx, cpsat, igraph, graphillion)}
+    print("\n" + json.dumps(peers[sys.argv[1]](Path(sys.argv[2]), *sys.argv[3:])))
