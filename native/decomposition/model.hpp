@@ -116,17 +116,14 @@ class Model {
     }
     for (; i != a.end(); ++i) keep(i->vertex, i->in, 0);
     for (; j != b.end(); ++j) keep(j->vertex, 0, j->in);
-    const double passes = 1 + kForgetPasses * (bag - size);
+
     // Beside itself, a join needs a LEAF step and a second INTRODUCE of each shared vertex.
     const int steps = 2 + static_cast<int>(a.size() + b.size()) - bag;
     const double joining = with_edge ? 0 : prices_.pair * pairs + prices_.step * steps;
-    return {prices_.row * rows * passes + joining, rows, bag, size};
+    return {prices_.row * rows + joining, rows, bag, size};
   }
 
  private:
-  // The cost of forgetting a vertex, in passes over the table of the step before.
-  static constexpr double kForgetPasses = 0.5;
-
   struct Vertex {
     int degree = 0, kind = 0;
     // 0 if absent, else 1 + (one edge is in) + 2 (at most one is to come).

@@ -84,7 +84,9 @@ def _allowance(graph: Graph, run: Run, seconds: float) -> float:
     return min(_SHARE * seconds / max(1.0, 4000 * effort_per_edge) ** 0.15, _LONGEST_SEARCH)
 
 
-def _written(graph: Graph, costs: CostModel, model: native.Model, tree: native.Tree, run: Run) -> Schedule:
+def _written(
+    graph: Graph, costs: CostModel, model: native.Model, tree: native.Tree, run: Run
+) -> Schedule:
     kinds, items, width = native.steps_of(model, tree, run.native)
     # The tree's estimate has only those steps that another tree might do without.
     seconds = tree.seconds + costs.step_seconds * (graph.m + 2 * graph.n)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
+
 from bagwise._decomposition.validation import validate
 from bagwise._errors import InputError
 from bagwise._graph import Bags, Graph
@@ -31,9 +33,15 @@ def portfolio_bags(graph: Graph, seed: int, run: Run) -> Bags | None:
         else:
             # It runs for twice its budget.
             found = goatd.decompose(simple, seed=seed, budget_ms=round(500 * EFFORT))
-        bags = Bags(found.bags, found.edges)
+        bags = _as_one_tree(found.bags, found.edges)
         validate(graph, bags)
     except (goatd.Error, InputError):
         return None
     run.check()
     return bags
+
+
+def _as_one_tree(bags: list[list[int]], links: list[tuple[int, int]]) -> Bags:
+    """goatd may give a tree for each component."""
+    forest = Graph.from_edges(len(bags), [(a, b, 0) for a, b in links])
+    return Bags(bags, [*links, *pairwise(sorted(set(forest.components())))])

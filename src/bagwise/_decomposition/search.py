@@ -26,14 +26,19 @@ _FIRST_ROUND = 5e-6
 _GIVING_UP = 5e-6
 
 _LANDMARKS = 4
-_HOPELESS = 1e15
-"""An estimate in seconds that no other greedy order brings within reach."""
+_HOPELESS_WIDTH = 45
+"""Where least degree gives more, no other greedy order comes within reach of the tables."""
 _OUTCLASSED = 30
 """A source gets no more effort while its best tree is so many times costlier than the best."""
 _HEATS = (0.3, 0.15, 0.45)
 _FOCUSES = (0.03, 0.3)
 _SHARE_OF_TIME_LEFT = 0.2
 _NOTICEABLE = 0.95
+
+
+def _burden(tree: native.Tree | None) -> float:
+    """The estimate, with a surcharge for a large peak: memory is scarce, and slower in bulk."""
+    return math.inf if tree is None else tree.seconds * math.sqrt(math.sqrt(tree.peak_rows))
 
 
 @dataclass
@@ -76,7 +81,7 @@ class Search:
     def start(self, *, persist: bool) -> None:
         """Try the greedy orders that are worth their time. `persist` goes on with a wide graph."""
         self._offer(self._greedy, self._eliminate(by_fill=False))
-        if self.seconds > _HOPELESS and not persist:
+        if self.width > _HOPELESS_WIDTH and not persist:
             return
         # Least fill does not help where least degree got stuck with a tenth of the graph left.
         if self.seconds > 2 * _FILLING * self._size and 2 < self.width < self.graph.n / 10 + 500:
@@ -124,7 +129,7 @@ class Search:
             self.polish(left())
 
     def _leader(self) -> _Source:
-        return min(self._sources, key=lambda source: source.seconds)
+        return min(self._sources, key=lambda source: _burden(source.tree))
 
     def _is_outclassed(self, source: _Source) -> bool:
         # The first trees say little about what annealing makes of them.
@@ -142,7 +147,7 @@ class Search:
             self._offer(source, self._anneal(fresh or source.tree, effort))
 
     def _offer(self, source: _Source, tree: native.Tree | None) -> None:
-        if tree is not None and tree.seconds < source.seconds:
+        if _burden(tree) < _burden(source.tree):
             source.tree = tree
 
     def _next_seed(self) -> int:
@@ -183,8 +188,7 @@ class Search:
     def _along(self, order: native.Order) -> native.Tree | None:
         """The better of the path that an order stands for, and the tree that it stands for."""
         self.spent += order.effort
-        trees = (self._of_order(order, path=path) for path in (True, False))
-        return min(filter(None, trees), key=lambda tree: tree.seconds, default=None)
+        return min((self._of_order(order, path=path) for path in (True, False)), key=_burden)
 
     def _draw_greedy(self, effort: float) -> native.Tree | None:
         until, drawn = self.spent + effort / 3, _Source()
