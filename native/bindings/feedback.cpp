@@ -8,6 +8,13 @@ namespace {
 
 void bind_pieces(nb::module_& module) {
   module.attr("KEPT") = kKept;
+  nb::enum_<Rule>(module, "Rule", nb::is_flag(), nb::is_arithmetic())
+      .value("FREE", kFreeRule)
+      .value("LEAF", kLeafRule)
+      .value("KEPT", kKeptRule)
+      .value("BYPASS", kBypassRule)
+      .value("CLIQUE", kCliqueRule)
+      .value("DOMINANCE", kDominanceRule);
   nb::class_<Piece>(module, "Piece")
       .def(nb::init<const Vertices&, const Vertices&, std::vector<Weight>>(), ReleaseGil())
       .def_prop_ro("n", &Piece::size)
@@ -49,6 +56,13 @@ void bind_searches(nb::module_& module) {
 }
 
 void bind_relaxation(nb::module_& module) {
+  nb::enum_<Family>(module, "Family", nb::is_flag(), nb::is_arithmetic())
+      .value("CYCLES", kCycles)
+      .value("CLIQUES", kCliques)
+      .value("DENSITY", kDensity)
+      .value("CLIQUE_DENSITY", kCliqueDensity)
+      .value("HALVES", kHalves)
+      .value("THIRDS", kThirds);
   nb::class_<Relaxation>(module, "Relaxation")
       .def(nb::init<const Piece&, Runtime&>(), nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>(),
            ReleaseGil())
@@ -60,7 +74,8 @@ void bind_relaxation(nb::module_& module) {
       .def("ascend", &Relaxation::ascend)
       .def("new_bounds", &Relaxation::new_bounds)
       .def("round", &Relaxation::round)
-      .def("candidates", &Relaxation::candidates)
+      .def("choose", &Relaxation::choose)
+      .def("slacks", &Relaxation::slacks)
       .def("kernel", [](const Relaxation& self) { return self.node().kernel(); })
       .def_prop_ro("cost", [](const Relaxation& self) { return self.node().cost(); })
       .def_prop_ro("size", [](const Relaxation& self) { return self.node().vertices().size(); })

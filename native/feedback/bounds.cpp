@@ -82,6 +82,12 @@ Weight Flower::compute(Multigraph& graph, int centre, Weight cutoff) {
   return bound;
 }
 
+void Flower::discount(Multigraph& graph) const {
+  for (int v : graph.vertices()) {
+    if (!graph.kept(v) && left_[v] < graph.weight(v)) graph.set_weight(v, left_[v]);
+  }
+}
+
 // Grows a region around each neighbour of the centre. Two regions that touch give a petal.
 Weight Flower::round(Multigraph& graph, int centre) {
   graph.spend(graph.vertices().size());
@@ -130,18 +136,17 @@ Packing::Packing(const Piece& piece) : degree_(piece), parent_(piece.size(), -1)
 
 Weight Packing::compute(Multigraph& graph, Weight cutoff) {
   const auto start = graph.mark();
-  order_.assign(graph.vertices().begin(), graph.vertices().end());
-  graph.spend(8 * order_.size());
-  std::ranges::sort(order_, {}, [&](int v) { return graph.degree(v); });
   Weight charged = 0, best = 0;
-  std::size_t due = order_.size();
-  // Cliques come first, as they gain more for each vertex than cycles do.
-  for (bool cycles : {false, true}) {
+  std::size_t due = graph.vertices().size();
+  for (Pass pass : {kRichCliques, kCliques, kCycles}) {
+    if (best >= cutoff) break;
+    order_.assign(graph.vertices().begin(), graph.vertices().end());
+    graph.spend(8 * order_.size());
+    std::ranges::sort(order_, {}, [&](int v) { return graph.links(v).size(); });
     for (int v : order_) {
       while (best < cutoff && graph.alive(v) && !graph.kept(v)) {
-        int deleted = find_clique(graph, v);
-        if (deleted < 1 && !cycles) break;
-        if (deleted < 1) find_cycle(graph, v), deleted = 1;
+        const int deleted = find(graph, v, pass);
+        if (deleted < 1) break;
         Weight least = kKept;
         for (int u : members_) least = std::min(least, graph.weight(u));
         for (int u : members_) {
@@ -149,7 +154,8 @@ Weight Packing::compute(Multigraph& graph, Weight cutoff) {
         }
         charged = plus(charged, ceiling(Wide{least} * deleted, 1));
         graph.reduce();
-        Weight bound = graph.cost() == kKept ? kKept : plus(charged, graph.cost() - start.cost);
+        Weight bound = plus(charged, graph.cost() - start.cost);
+        // The packing may stop anywhere and leave the rest to the degrees.
         if (graph.vertices().size() <= due) {
           due = graph.vertices().size() * 7 / 8;
           bound = plus(bound, degree_.compute(graph));
@@ -162,7 +168,18 @@ Weight Packing::compute(Multigraph& graph, Weight cutoff) {
   return best;
 }
 
-// Grows a clique from v into `members_`, and returns how many of them every solution deletes.
+// Puts vertices near v into `members_`, and returns how many of them every solution deletes.
+int Packing::find(Multigraph& graph, int v, Pass pass) {
+  const int deleted = find_clique(graph, v);
+  if (pass == kRichCliques) {
+    const auto used = std::ranges::count_if(members_, [&](int u) { return !graph.kept(u); });
+    return 2 * deleted < used ? 0 : deleted;
+  }
+  if (deleted > 0 || pass == kCliques) return deleted;
+  find_cycle(graph, v);
+  return 1;
+}
+
 int Packing::find_clique(Multigraph& graph, int v) {
   const bool doubled = graph.degree(v) > static_cast<int>(graph.links(v).size());
   const int needed = doubled ? 2 : 1;
@@ -172,13 +189,12 @@ int Packing::find_clique(Multigraph& graph, int v) {
     if (arc.count >= needed) candidates_.push_back(arc.to);
   }
   // A kept member is never charged, and leaves room for just one other.
-  const auto rank = [&](int u) { return graph.kept(u) ? 0 : graph.degree(u); };
-  std::ranges::sort(candidates_, {}, rank);
+  std::ranges::sort(candidates_, {}, [&](int u) { return graph.kept(u) ? 0 : graph.degree(u); });
   constexpr std::size_t kMostStarts = 8;
   for (std::size_t first = 0; first < std::min(candidates_.size(), kMostStarts); ++first) {
-    graph.spend(4 * candidates_.size());
     members_.resize(1);
     for (std::size_t i = first; i < candidates_.size(); ++i) {
+      graph.spend(1 + members_.size());
       const auto joined = [&](int u) { return graph.count(u, candidates_[i]) >= needed; };
       if (std::all_of(members_.begin() + 1, members_.end(), joined))
         members_.push_back(candidates_[i]);

@@ -30,6 +30,8 @@ class Flower {
 
   // A bound for the solutions that keep `centre`. It stops at `cutoff`.
   Weight compute(Multigraph& graph, int centre, Weight cutoff);
+  // After `compute` for a kept centre: takes the charges off the weights.
+  void discount(Multigraph& graph) const;
 
  private:
   Weight round(Multigraph& graph, int centre);
@@ -49,6 +51,9 @@ class Packing {
   Weight compute(Multigraph& graph, Weight cutoff);
 
  private:
+  enum Pass { kRichCliques, kCliques, kCycles };
+
+  int find(Multigraph& graph, int v, Pass pass);
   int find_clique(Multigraph& graph, int v);
   void find_cycle(Multigraph& graph, int v);
 

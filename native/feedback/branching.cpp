@@ -23,7 +23,7 @@ std::optional<Vertices> Branching::advance(Weight upper, double seconds) {
     }
     if ((done_ = forks_.empty())) break;
     graph_.undo(forks_.back().mark);
-    graph_.keep(forks_.back().vertex);
+    keep_with_followers(graph_, forks_.back().vertex);
     forks_.pop_back();
   }
   return best;
@@ -38,19 +38,32 @@ bool Branching::bounded(Weight upper) {
     if (degree_.compute(graph_) >= cutoff) return true;
   } while (degree_.fix(graph_, cutoff));
   if (graph_.vertices().empty()) return false;
-
-  int centre = -1;
-  for (int v : graph_.vertices()) {
-    if (graph_.kept(v) && (centre < 0 || graph_.degree(v) > graph_.degree(centre))) centre = v;
-  }
-  if (centre >= 0 && graph_.degree(centre) / 2 >= cutoff && flower_trial_.due() &&
-      flower_trial_.record(flower_.compute(graph_, centre, cutoff) >= cutoff)) {
-    return true;
-  }
-  return packing_trial_.due() && packing_trial_.record(packing_.compute(graph_, cutoff) >= cutoff);
+  return flowers(cutoff) || (packing_trial_.due() &&
+                             packing_trial_.record(packing_.compute(graph_, cutoff) >= cutoff));
 }
 
-// The vertex of the highest degree for its weight; among equals, the one most tied to kept ones.
+// Whether the flower at the largest kept vertex reaches `cutoff`, or nearly, and a packing the
+// rest.
+bool Branching::flowers(Weight cutoff) {
+  constexpr int kLeastDegree = 24;
+  int centre = -1, degree = kLeastDegree - 1;
+  for (int v : graph_.vertices()) {
+    if (graph_.degree(v) > degree && graph_.kept(v)) centre = v, degree = graph_.degree(v);
+  }
+  if (centre < 0 || !flower_trial_.due()) return false;
+  Weight bound = flower_.compute(graph_, centre, cutoff);
+  if (bound < cutoff && bound > cutoff - cutoff / 5) {
+    const auto mark = graph_.mark();
+    flower_.discount(graph_);
+    graph_.reduce();
+    bound = plus(bound, graph_.cost() - mark.cost);
+    if (bound < cutoff) bound = plus(bound, packing_.compute(graph_, cutoff - bound));
+    graph_.undo(mark);
+  }
+  return flower_trial_.record(bound >= cutoff);
+}
+
+// The vertex of the highest degree; among equals, the one most tied to kept ones.
 int Branching::choose() {
   graph_.spend(2 * graph_.vertices().size());
   int best = -1;

@@ -24,7 +24,7 @@ class Branching {
     double credit = 8;
     bool due() { return (credit += 0.01) >= 1; }
     bool record(bool success) {
-      credit = std::min(credit + (success ? 3.0 : -1.0), 64.0);
+      credit = std::min(credit + (success ? 5.0 : -1.0), 64.0);
       return success;
     }
   };
@@ -34,6 +34,7 @@ class Branching {
   };
 
   bool bounded(Weight upper);
+  bool flowers(Weight cutoff);
   int choose();
 
   Multigraph graph_;

@@ -216,6 +216,20 @@ Cut cut_of(const std::vector<Clique>& cliques, const Vertices& chosen, Vertices&
   return cut;
 }
 
+// The inequality of the degree bound, which is slow to come together from violated parts.
+Cut whole_graph(const Piece& piece) {
+  Cut cut{{}, 2};
+  for (int v = 0; v < piece.size(); ++v) {
+    int degree = 0;
+    for (const Arc& arc : piece.arcs(v)) degree += arc.count;
+    if (degree == 0) continue;
+    cut.terms.push_back({v, degree - 1});
+    cut.least += degree - 2;
+  }
+  cut.least /= 2;
+  return cut;
+}
+
 // What remains when each vertex that brings less demand than it carries is removed, in components.
 std::vector<Vertices> dense_cores(Separation& round, const std::vector<Clique>& cliques) {
   const int n = round.piece.size();
@@ -257,6 +271,7 @@ std::vector<Vertices> dense_cores(Separation& round, const std::vector<Clique>& 
 
 void separate_density(Separation& round, bool large) {
   constexpr std::size_t kPatience = 4000;
+  if (!large) round.cuts.push_back(whole_graph(round.piece));
   Cover cover(round);
   if (large) cover.add_large();
   const std::vector<Clique> cliques = std::move(cover).with_edges();

@@ -10,6 +10,7 @@ Multigraph::Multigraph(const Piece& piece, Runtime& runtime)
     : runtime_(runtime), ticker_(runtime), weights_(piece.weights()), alive_(piece.size()) {
   const std::size_t n = piece.size();
   runtime.require(80 * n + 32 * piece.arc_count());
+  if (n <= 1024) matrix_.resize(n * n);
   links_.resize(n);
   degrees_.resize(n);
   order_.resize(n);
@@ -48,11 +49,6 @@ void Multigraph::rehash(std::size_t edges) {
   }
 }
 
-int Multigraph::count(int u, int v) const {
-  const int edge = slots_[slot_of(u, v)];
-  return edge < 0 ? 0 : edges_[edge].count;
-}
-
 void Multigraph::add_edges(int u, int v, int count) {
   if (2 * edges_.size() >= slots_.size()) rehash(edges_.size());
   int& edge = slots_[slot_of(u, v)];
@@ -78,6 +74,8 @@ void Multigraph::write_count(int index, int count) {
     const int v = edge.ends[side];
     std::vector<Link>& links = links_[v];
     degrees_[v] += count - edge.count;
+    if (!matrix_.empty())
+      matrix_[v * weights_.size() + edge.ends[1 - side]] = static_cast<std::uint8_t>(count);
     if (edge.count == 0) {
       edge.places[side] = static_cast<int>(links.size());
       links.push_back({{edge.ends[1 - side], count}, index});

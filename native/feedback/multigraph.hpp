@@ -43,7 +43,11 @@ class Multigraph {
   bool alive(int v) const { return place_[v] < alive_; }
   const std::vector<Link>& links(int v) const { return links_[v]; }
   int degree(int v) const { return degrees_[v]; }
-  int count(int u, int v) const;
+  int count(int u, int v) const {
+    if (!matrix_.empty()) return matrix_[u * weights_.size() + v];
+    const int edge = slots_[slot_of(u, v)];
+    return edge < 0 ? 0 : edges_[edge].count;
+  }
   Weight weight(int v) const { return weights_[v]; }
   bool kept(int v) const { return weights_[v] == kKept; }
 
@@ -75,8 +79,10 @@ class Multigraph {
     work_ += steps;
     ticker_.tick(steps);
   }
-  // The time that those steps take on a typical machine.
-  double seconds() const { return 2.5e-9 * static_cast<double>(work_); }
+  // The time that those steps take on a typical machine, where large graphs miss the cache.
+  double seconds() const {
+    return kStepSeconds * static_cast<double>(work_) * (edges_.size() > 30000 ? 4 : 1);
+  }
 
  private:
   struct Edge {
@@ -111,6 +117,7 @@ class Multigraph {
   std::vector<std::vector<Link>> links_;
   std::vector<Edge> edges_;  // An edge that is gone stays here and in `slots_`, with count 0.
   Vertices slots_, degrees_, order_, place_, merged_into_, taken_;
+  std::vector<std::uint8_t> matrix_;  // The counts once more, if the graph is small.
   std::vector<Change> changes_;
   Agenda quick_, slow_;  // Vertices that wait for the cheap rules, and for the others.
   Vertices at_kept_;     // Edges that are new at a kept vertex.
@@ -119,5 +126,9 @@ class Multigraph {
   std::size_t work_ = 0;
   bool recording_ = false;
 };
+
+// The side of a branch that keeps u. It also keeps each neighbour that could be traded for u, as
+// the other side has a solution that is no heavier than any which deletes that neighbour.
+void keep_with_followers(Multigraph& graph, int u);
 
 }  // namespace bagwise::feedback

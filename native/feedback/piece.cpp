@@ -75,7 +75,7 @@ Vertices leftovers(const Piece& piece, const Vertices& order) {
     }
   };
   std::vector<char> waits(piece.size());
-  for (int v : order) waits[v] = !piece.kept(v);
+  for (int v : order) waits[v] = true;
   for (int v = 0; v < piece.size(); ++v) {
     if (!waits[v]) add(v);
   }

@@ -17,6 +17,9 @@ using Vertices = std::vector<int>;
 // The weight of a vertex that may not be deleted. All other weights together are lighter.
 constexpr Weight kKept = Weight{1} << 62;
 
+// Work is counted in steps of about this length, so that no choice depends on the clock.
+constexpr double kStepSeconds = 5e-9;
+
 // Adds weights up to kKept, which stands for "no solution".
 inline Weight plus(Weight a, Weight b) { return b >= kKept - a ? kKept : a + b; }
 
@@ -58,7 +61,7 @@ class Piece {
   std::vector<Arc> arcs_;
 };
 
-// Grows a forest from the kept vertices and all those outside `order`, which must induce one.
+// Grows a forest from the vertices outside `order`, which must induce one.
 // Then it adds each vertex of `order` that closes no cycle, and returns the others.
 Vertices leftovers(const Piece& piece, const Vertices& order);
 

@@ -35,8 +35,7 @@ bool Relaxation::tighten(Cut& cut) const {
 }
 
 // The deepest cuts, leaving out those that point nearly the same way as a deeper one.
-std::vector<Cut> Relaxation::select(std::vector<Cut> cuts, const Point& point, std::size_t most,
-                                    double density) {
+std::vector<Cut> Relaxation::select(std::vector<Cut> cuts, const Point& point, std::size_t most) {
   constexpr double kMostCosine = 0.8;
   std::vector<std::tuple<double, std::size_t, double>> ranked;
   for (std::size_t i = 0; i < cuts.size(); ++i) {
@@ -45,7 +44,7 @@ std::vector<Cut> Relaxation::select(std::vector<Cut> cuts, const Point& point, s
     double square = 0;
     for (const Term& term : cuts[i].terms) square += std::pow(term.coefficient, 2);
     const double depth = cuts[i].shortfall(point) / std::sqrt(square);
-    if (depth >= density) ranked.emplace_back(-depth, i, std::sqrt(square));
+    ranked.emplace_back(-depth, i, std::sqrt(square));
   }
   std::ranges::sort(ranked);
   std::vector<Cut> chosen;
@@ -75,8 +74,7 @@ std::vector<Cut> Relaxation::select(std::vector<Cut> cuts, const Point& point, s
   return chosen;
 }
 
-Relaxation::Rows Relaxation::separate(Point point, unsigned families, std::size_t most,
-                                      double density) {
+Relaxation::Rows Relaxation::separate(const Point& point, unsigned families, std::size_t most) {
   Separation round{piece_, point, random_, Ticker(runtime_)};
   for (const Cut& cut : retired_) {
     round.spend(cut.terms.size());
@@ -92,7 +90,7 @@ Relaxation::Rows Relaxation::separate(Point point, unsigned families, std::size_
 
   Rows added;
   auto& [starts, vertices, coefficients, sides] = added;
-  for (Cut& cut : select(std::move(round.cuts), point, most, density)) {
+  for (Cut& cut : select(std::move(round.cuts), point, most)) {
     starts.push_back(static_cast<int>(vertices.size()));
     for (const Term& term : cut.terms) {
       vertices.push_back(term.vertex);
@@ -174,9 +172,18 @@ int Relaxation::fix(Weight upper) {
   return fixed;
 }
 
+std::pair<Vertices, int> Relaxation::slacks(const Vertices& vertices, Weight upper) const {
+  constexpr int kSteps = 1 << 16;
+  const Wide gap = std::max<Wide>(0, (Wide{upper - 1} << shift_) - total_), step = gap / kSteps + 1;
+  Vertices slacks;
+  for (int v : vertices)
+    slacks.push_back(static_cast<int>(std::clamp<Wide>(reduced_[v] / step, 0, kSteps)));
+  return {std::move(slacks), static_cast<int>(gap / step)};
+}
+
 void Relaxation::descend(int v, bool deleted) {
   path_.push_back(graph_.mark());
-  deleted ? graph_.take(v) : graph_.keep(v);
+  deleted ? graph_.take(v) : keep_with_followers(graph_, v);
   graph_.reduce();
 }
 
@@ -204,19 +211,23 @@ Vertices Relaxation::round(const Point& point) {
   std::vector<double> rank;
   for (int v : order)
     rank.push_back(point[v] + 1e-3 * static_cast<double>(graph_.degree(v)) + 0x1p-36 * random_());
+  std::erase_if(order, [&](int v) { return piece_.kept(v); });
   std::ranges::sort(order, {}, [&](int v) { return rank[v]; });
   graph_.spend(24 * order.size() + 2 * piece_.arc_count());
   return leftovers(piece_, order);
 }
 
-Vertices Relaxation::candidates(const Point& point, std::size_t most) {
-  Vertices open(graph_.vertices().begin(), graph_.vertices().end());
-  std::erase_if(open, [&](int v) { return graph_.kept(v); });
-  const auto rank = [&](int v) { return -(1e-6 + point[v] * (1 - point[v])) * graph_.degree(v); };
-  most = std::min(most, open.size());
-  std::ranges::partial_sort(open, open.begin() + most, {}, rank);
-  open.resize(most);
-  return open;
+int Relaxation::choose(const Point& point, const Vertices& among) const {
+  int best = -1;
+  double most = -1;
+  for (std::span<const int> vertices : {std::span<const int>(among), graph_.vertices()}) {
+    for (int v : vertices) {
+      const double worth = (1e-3 + std::abs(point[v] * (1 - point[v]))) * graph_.degree(v);
+      if (graph_.alive(v) && !graph_.kept(v) && !(worth <= most)) best = v, most = worth;
+    }
+    if (best >= 0) break;
+  }
+  return best;
 }
 
 }  // namespace bagwise::feedback

@@ -30,7 +30,7 @@ class Relaxation {
   Relaxation(const Piece& piece, Runtime& runtime);
 
   // Appends and returns up to `most` rows that `point` violates: retired ones, and new ones.
-  Rows separate(Point point, unsigned families, std::size_t most, double density);
+  Rows separate(const Point& point, unsigned families, std::size_t most);
   // Removes the rows that have had slack at more than `patience` calls in a row, and returns them.
   Vertices retire(const Point& point, int patience);
 
@@ -39,6 +39,9 @@ class Relaxation {
   Weight certify(const std::vector<double>& duals, double unit);
   // After `certify`: decides the vertices whose other choice would lift its bound to `upper`.
   int fix(Weight upper);
+  // After `certify`: a number for each of `vertices`, and one that theirs do not exceed in sum in
+  // any set of this node that is lighter than `upper`.
+  std::pair<Vertices, int> slacks(const Vertices& vertices, Weight upper) const;
   // The bound of `certify` before rounding.
   double estimate() const { return std::ldexp(static_cast<double>(total_), -shift_); }
 
@@ -51,8 +54,8 @@ class Relaxation {
 
   // A minimal feedback set near the point.
   Vertices round(const Point& point);
-  // The most promising vertices to branch on. There are none only if the node is empty.
-  Vertices candidates(const Point& point, std::size_t most);
+  // The vertex to branch on, of those that are open in `among`, or else of all. -1 if none is open.
+  int choose(const Point& point, const Vertices& among) const;
 
   std::size_t rows() const { return rows_.size(); }
   std::size_t entries() const;
@@ -62,8 +65,7 @@ class Relaxation {
   enum State : char { kOpen, kStays, kDeleted };
 
   bool tighten(Cut& cut) const;
-  std::vector<Cut> select(std::vector<Cut> cuts, const Point& point, std::size_t most,
-                          double density);
+  std::vector<Cut> select(std::vector<Cut> cuts, const Point& point, std::size_t most);
   std::vector<State> states() const;
 
   const Piece& piece_;

@@ -74,24 +74,28 @@ bool absorb_clique(Multigraph& graph, int v) {
   return true;
 }
 
-// A solution that keeps u deletes all its double neighbours, v among them. Trade v for u, if u is
-// no heavier and v then is a leaf, or has only edges that u had. So u can be deleted.
+// Whether a solution that keeps u and deletes v can trade v for u. It deletes the double neighbours
+// of u, so it can if u is no heavier and v then is a leaf, or has only edges that u had.
+bool replaces(Multigraph& graph, int u, int v) {
+  if (graph.weight(u) > graph.weight(v)) return false;
+  int edges = 0;
+  bool inherited = true;
+  for (const Arc& arc : graph.links(v)) {
+    graph.spend(2);
+    const int count = arc.to == u ? 2 : graph.count(u, arc.to);
+    if (count == 2) continue;
+    edges += arc.count;
+    inherited &= arc.count <= count;
+    if (edges > 1 && !inherited) return false;
+  }
+  return true;
+}
+
+// Across a double edge, a solution that keeps u does delete v.
 bool take_dominant(Multigraph& graph, int v) {
-  for (const Arc& pair : graph.links(v)) {
-    const int u = pair.to;
-    if (pair.count < 2 || graph.weight(u) > graph.weight(v)) continue;
-    int edges = 0;
-    bool inherited = true;
-    for (const Arc& arc : graph.links(v)) {
-      graph.spend(2);
-      const int count = arc.to == u ? 2 : graph.count(u, arc.to);
-      if (count == 2) continue;
-      edges += arc.count;
-      inherited &= arc.count <= count;
-      if (edges > 1 && !inherited) break;
-    }
-    if (edges <= 1 || inherited) {
-      graph.take(u);
+  for (const Arc& arc : graph.links(v)) {
+    if (arc.count == 2 && replaces(graph, arc.to, v)) {
+      graph.take(arc.to);
       return true;
     }
   }
@@ -99,6 +103,13 @@ bool take_dominant(Multigraph& graph, int v) {
 }
 
 }  // namespace
+
+void keep_with_followers(Multigraph& graph, int u) {
+  for (const Arc& arc : graph.links(u)) {
+    if (!graph.kept(arc.to) && replaces(graph, u, arc.to)) graph.keep(arc.to);
+  }
+  graph.keep(u);
+}
 
 void Multigraph::reduce(unsigned rules) {
   const auto apply = [&](Rule rule, auto action, int v) {

@@ -100,7 +100,7 @@ def test_a_named_method_finishes_even_where_bounds_would(method):
 def test_a_given_decomposition_stays_valid_through_the_reductions(monkeypatch):
     seen = []
 
-    def plan(tables, candidates):
+    def plan(tables):
         if tables.graph.given is not None:
             _decomposition.validate(tables.graph, tables.graph.given)
             seen.append(tables.graph.n)

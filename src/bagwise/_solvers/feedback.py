@@ -69,14 +69,14 @@ def _by_named_method(goal: Goal, run: Run) -> None:
         goal.offer(start)
         goal.raise_bound(bound)
     tables = Tables(goal, run)
-    candidates = tables.candidates(tables.sketch())
+    tables.add_candidates(tables.sketch())
     if run.method != "determinant":
-        tables.settle(tables.plan(candidates))
+        tables.settle(tables.plan())
         return
     from bagwise._solvers.counting import feedback_set_by_determinant
 
     graph = tables.graph
-    if candidates and graph.given is None:
-        graph = Graph(graph.n, graph.tails, graph.heads, graph.weights, candidates[0])
+    if tables.candidates and graph.given is None:
+        graph = Graph(graph.n, graph.tails, graph.heads, graph.weights, tables.candidates[0])
     goal.offer(feedback_set_by_determinant(graph, run))
     goal.settle()

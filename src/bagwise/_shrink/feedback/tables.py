@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from bagwise import _decomposition
-from bagwise._decomposition.schedule import MAX_WIDTH, Schedule
+from bagwise._decomposition.schedule import FORGET, INTRODUCE, JOIN, LEAF, MAX_WIDTH, Schedule
 from bagwise._graph import Bags, Graph
 from bagwise._native import feedback as native
 from bagwise._native.feedback import KEPT, Piece
@@ -26,21 +26,46 @@ class Tables:
         self.kept = [v for v, weight in enumerate(weights) if weight == KEPT]
         self.weights = [0 if weight == KEPT else weight for weight in weights]
         self.costs = forest.costs(self.kept)
+        self.candidates: list[Bags] = []
 
     def sketch(self) -> Schedule | None:
         return _decomposition.sketch(self.graph, self.costs, self.run)
 
-    def candidates(self, rough: Schedule | None) -> list[Bags]:
-        """The decomposition that a 2-approximation gives, if it is narrower than `rough`."""
+    def estimate(self) -> Schedule | None:
+        """The cheapest of the sketch, the given decomposition and the candidates."""
+        schedules = [self.sketch()]
+        self.add_candidates(schedules[0])
+        for bags in filter(None, [self.graph.given, *self.candidates]):
+            if bags.width <= MAX_WIDTH:
+                schedules.append(_decomposition.schedule_of(self.graph, bags, self.costs, self.run))
+        return min(filter(None, schedules), key=lambda schedule: schedule.seconds, default=None)
+
+    def add_candidates(self, rough: Schedule | None) -> None:
+        """Add the decomposition that a 2-approximation gives, if it is narrower than `rough`."""
         graph = self.graph
         unweighted = Piece(graph.tails, graph.heads, [1] * graph.n)
         deleted, _ = native.approximate(unweighted, self.run.native)
-        if len(deleted) + 1 >= (MAX_WIDTH + 1 if rough is None else rough.width):
-            return []
-        return [bags_around(graph, deleted, self.run)]
+        if len(deleted) + 1 < (MAX_WIDTH + 1 if rough is None else rough.width):
+            self.candidates.append(bags_around(graph, deleted, self.run))
 
-    def plan(self, candidates: Sequence[Bags]) -> Schedule:
-        return _decomposition.plan(self.graph, self.costs, self.run, candidates=candidates)
+    def plan(self) -> Schedule:
+        return _decomposition.plan(self.graph, self.costs, self.run, candidates=self.candidates)
+
+    def fullest_bag(self, schedule: Schedule) -> set[int]:
+        """The vertices of the table with the most rows: those that make the graph wide."""
+        rows = _decomposition.step_rows(self.graph, schedule, self.costs)
+        steps = rows.index(max(rows)) + 1
+        stack: list[set[int]] = []
+        for kind, item in zip(schedule.kinds[:steps], schedule.items, strict=False):
+            if kind == LEAF:
+                stack.append(set())
+            elif kind == JOIN:
+                stack.append(stack.pop() | stack.pop())
+            elif kind == INTRODUCE:
+                stack[-1].add(item)
+            elif kind == FORGET:
+                stack[-1].remove(item)
+        return stack[-1]
 
     def settle(self, schedule: Schedule, slack: Sequence[int] | None = None, gap: int = 0) -> None:
         goal, run = self.goal, self.run
