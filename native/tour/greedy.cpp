@@ -1,5 +1,6 @@
 #include "tour/greedy.hpp"
 
+#include <functional>
 #include <numeric>
 #include <tuple>
 
@@ -35,22 +36,29 @@ std::vector<int> greedy_order(const Landscape& landscape, std::mt19937_64& rando
   }
 
   std::vector<char> open(n);
-  for (int v = 0; v < n; ++v) open[v] = is_end(v);
-  std::vector<int> order;
-  for (int spare = 0, city = -1; std::ssize(order) < n;) {
-    while (!open[spare]) ++spare;
-    if (city < 0) city = spare;
+  std::vector<int> ends, order;
+  for (int v = 0; v < n; ++v)
+    if ((open[v] = is_end(v))) ends.push_back(v);
+  const auto is_open = [&](int v) { return open[v]; };
+  for (int city = -1; std::ssize(order) < n;) {
+    while (!open[ends.back()]) ends.pop_back();
+    if (city < 0) city = ends.back();
     open[city] = open[far_end[city]] = false;
     for (int previous = -1; city >= 0;) {
       order.push_back(city);
       previous = std::exchange(city, links[city][links[city][0] == previous]);
     }
     Weight nearest = Cities::kAbsent;
-    cities.for_each_edge(
-        order.back(), meter, [&](int v) { return open[v]; },
-        [&](int v, Weight weight) {
-          if (weight < nearest) nearest = weight, city = v;
-        });
+    const auto consider = [&](int v, Weight weight) {
+      if (weight < nearest) nearest = weight, city = v;
+    };
+    if (cities.complete()) {
+      meter.tick(ends.size());
+      std::erase_if(ends, std::not_fn(is_open));
+      for (const int v : ends) consider(v, cities.distance(order.back(), v));
+    } else {
+      cities.for_each_edge(order.back(), meter, is_open, consider);
+    }
   }
   return order;
 }

@@ -1,7 +1,8 @@
 #include "tour/landscape.hpp"
 
 #include <bit>
-#include <numeric>
+
+#include "tour/plane.hpp"
 
 namespace bagwise::tour {
 namespace {
@@ -35,7 +36,7 @@ Landscape::Landscape(const Cities& cities, Runtime& runtime) : cities(cities) {
   runtime.require(std::size_t{200} * cities.n);
   candidates.resize(cities.n), compass.resize(cities.n), potentials.resize(cities.n);
   Meter meter(runtime);
-  if (cities.planar()) sweep_plane(meter);
+  if (cities.planar()) search_plane(meter);
   Wide twice_bound = 0;
   for (int u = 0; u < cities.n; ++u) {
     Weight first = Cities::kAbsent, second = Cities::kAbsent;
@@ -44,7 +45,7 @@ Landscape::Landscape(const Cities& cities, Runtime& runtime) : cities(cities) {
       first = std::min(first, weight);
     };
     if (cities.planar()) {
-      // Each planar distance grows with the square that the sweep compared.
+      // Each planar distance grows with the square that the search compared.
       for (const int v : candidates[u]) note(cities.distance(u, v));
     } else {
       Shortlist nearest(u, kNearest);
@@ -59,36 +60,22 @@ Landscape::Landscape(const Cities& cities, Runtime& runtime) : cities(cities) {
   choose_units(meter);
 }
 
-void Landscape::sweep_plane(Meter& meter) {
-  const auto span = [](const std::vector<double>& values) {
-    return std::ranges::max(values) - std::ranges::min(values);
-  };
-  const bool wide = span(cities.xs) >= span(cities.ys);
-  const std::vector<double>&xs = wide ? cities.xs : cities.ys, &ys = wide ? cities.ys : cities.xs;
-  std::vector<int> order(cities.n);
-  std::iota(order.begin(), order.end(), 0);
-  std::ranges::stable_sort(order, {}, [&](int v) { return xs[v]; });
-  std::vector<std::pair<double, double>> points;
-  for (const int v : order) points.emplace_back(xs[v], ys[v]);
-
-  for (int at = 0; at < cities.n; ++at) {
-    const int u = order[at];
-    Shortlist nearest(u, kNearest);
-    for (const int step : {-1, 1}) {
-      Shortlist above(u, 1), below(u, 1);
-      for (int other = at + step; other >= 0 && other < cities.n; other += step) {
-        meter.tick();
-        const double dx = points[other].first - xs[u], dy = points[other].second - ys[u];
-        if (dx * dx >= std::max({nearest.threshold(), above.threshold(), below.threshold()})) break;
-        const double square = dx * dx + dy * dy;
-        nearest.offer(square, order[other]);
-        // Turning a half-open quadrant four times covers the plane, so a lattice gets all four.
-        if (dx != 0 && dy * step >= 0) above.offer(square, order[other]);
-        if (dy * step < 0) below.offer(square, order[other]);
-      }
-      above.append_to(compass[u]), below.append_to(compass[u]);
-    }
-    nearest.append_to(candidates[u]);
+void Landscape::search_plane(Meter& meter) {
+  using Box = Plane::Box;
+  const Plane plane(cities);
+  for (int u = 0; u < cities.n; ++u) {
+    meter.tick(500);
+    const auto collect = [&](std::size_t count, std::vector<int>& neighbours, auto reaches) {
+      Shortlist list(u, count);
+      plane.search(u, list, reaches);
+      list.append_to(neighbours);
+    };
+    collect(kNearest, candidates[u], [](Box) { return true; });
+    // Each quadrant has one of its half-axes, so that a lattice gives four different cities.
+    collect(1, compass[u], [](Box box) { return box.right > 0 && box.high >= 0; });
+    collect(1, compass[u], [](Box box) { return box.left <= 0 && box.high > 0; });
+    collect(1, compass[u], [](Box box) { return box.left < 0 && box.low <= 0; });
+    collect(1, compass[u], [](Box box) { return box.right >= 0 && box.low < 0; });
   }
 }
 

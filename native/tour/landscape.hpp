@@ -68,7 +68,7 @@ class Landscape {
   std::vector<double> potentials;
 
  private:
-  void sweep_plane(Meter& meter);
+  void search_plane(Meter& meter);
   void choose_units(Meter& meter);
 
   Weight offset_ = 0, neighbour_bound_ = 0;

@@ -1,6 +1,7 @@
 import math
 import random
-from itertools import combinations
+from collections import Counter
+from itertools import combinations, pairwise, permutations
 
 import pytest
 from tour_cases import (
@@ -13,6 +14,7 @@ from tour_cases import (
     network_of,
     pairs_of,
     random_metric,
+    steps,
     tourable_graphs,
 )
 
@@ -129,3 +131,39 @@ def test_a_comb_cuts_off_two_triangles_and_no_tour():
     row = list(zip(columns, values, strict=True))
     assert sum(value * point[e] for e, value in row) == side - 1
     assert min(sum(value for e, value in row if e in tour) for tour in all_tours(graph)) == side
+
+
+def test_every_cut_holds_for_every_tour():
+    pairs = list(combinations(range(8), 2))
+    graph, rng, combs = Graph.from_edges(8, [(u, v, 1) for u, v in pairs]), random.Random(0), 0
+    orders = ([0, *rest] for rest in permutations(range(1, 8)) if rest[0] < rest[-1])
+    tours = [[pairs.index(step) for step in steps(order)] for order in orders]
+    landscape = native.Landscape(cities_of(graph), RUN.native)
+    for _ in range(25):
+        # The mean of two covers by cycles, which share some edges.
+        order, point = rng.sample(range(8), 8), [0.0] * graph.m
+        for _ in range(2):
+            for step in (*steps(order[:3]), *steps(order[3:])):
+                point[pairs.index(step)] += 0.5
+            i, j = rng.sample(range(8), 2)
+            order[i], order[j] = order[j], order[i]
+        point = rng.choice([point, relabelled_prism(pairs, order)])
+        relaxation = native.Relaxation(landscape, network_of(graph), RUN.native)
+        relaxation.add_columns(range(graph.m))
+        relaxation.observe(point)
+        for trials in (0, 3):
+            sides, starts, columns, values = relaxation.separate(trials)
+            combs += len(sides) * bool(trials)
+            for side, (start, end) in zip(sides, pairwise([*starts, None]), strict=True):
+                row = Counter(dict(zip(columns[start:end], values[start:end], strict=True)))
+                assert sum(value * point[e] for e, value in row.items()) < side
+                assert min(sum(map(row.__getitem__, tour)) for tour in tours) >= side
+    assert combs >= 10
+
+
+def relabelled_prism(pairs, label):
+    """Two triangles of halves, joined by three paths of whole edges."""
+    halves = steps(label[:3]) | steps(label[3:6])
+    paths = [(0, 6), (6, 3), (1, 7), (7, 4), (2, 5)]
+    whole = {tuple(sorted((label[u], label[v]))) for u, v in paths}
+    return [0.5 * (pair in halves) + (pair in whole) for pair in pairs]

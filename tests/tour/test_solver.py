@@ -201,3 +201,13 @@ def test_local_search_finds_a_tour_through_the_fixed_edges():
         search = native.Search(native.Landscape(cities, run.native), [], 1, run.native)
         native.improve([search], 1e-3, -(2**63), run.native)
         assert cities.length(search.order()) in set(map(graph.weight_of, tours))
+
+
+def test_too_many_surviving_edges_end_with_a_tour_and_a_bound(monkeypatch):
+    monkeypatch.setattr(solver, "_MOST_EDGES", 5)
+    # Three rows of cities, which the Held-Karp bound underrates.
+    metric = Metric("EUC_2D", 30, [v // 3 * 100 for v in range(30)], [0, 250, 500] * 10)
+    best = Incumbent()
+    with pytest.raises(LimitReached, match="width"):
+        solve_metric_tour(metric, (), Run(threads=1), best)
+    assert sorted(best.items) == list(range(30)) and 0.8 * best.value < best.bound < best.value

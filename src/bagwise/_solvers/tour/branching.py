@@ -95,7 +95,8 @@ class Prover:
             bound = self._visit(planes, bound)
             self._search_in_turn(planes)
             run.stats["method"] = "branching"
-            if (waiting or bound is not None) and fallback.finishes(planes.effort, self._best):
+            effort = planes.effort + self._merger.effort
+            if (waiting or bound is not None) and fallback.finishes(effort, self._best):
                 return
 
     def _visit(self, planes: CuttingPlanes, inherited: int) -> int | None:

@@ -1,0 +1,81 @@
+// A k-d tree over planar cities.
+#pragma once
+
+#include <numeric>
+
+#include "tour/cities.hpp"
+
+namespace bagwise::tour {
+
+class Plane {
+ public:
+  // Relative to the city that a search starts from.
+  struct Box {
+    double left, right, low, high;
+  };
+
+  explicit Plane(const Cities& cities) : xs_(cities.xs), ys_(cities.ys), order_(cities.n) {
+    std::iota(order_.begin(), order_.end(), 0);
+    split(1, 0, cities.n);
+  }
+
+  // Offers to `list` the other cities that may be below its threshold, by squared distance.
+  // `reaches(box)` says whether the box may hold a wanted city; a city is a box of no size.
+  template <class List, class Reaches>
+  void search(int city, List& list, Reaches reaches) const {
+    visit(1, 0, order_.size(), city, list, reaches);
+  }
+
+ private:
+  static constexpr int kLeaf = 8;
+
+  void split(std::size_t node, int begin, int end) {
+    Box box{INFINITY, -INFINITY, INFINITY, -INFINITY};
+    for (const int v : std::span(order_).subspan(begin, end - begin))
+      box = {std::min(box.left, xs_[v]), std::max(box.right, xs_[v]), std::min(box.low, ys_[v]),
+             std::max(box.high, ys_[v])};
+    boxes_.resize(std::max(boxes_.size(), node + 1));
+    boxes_[node] = box;
+    if (end - begin <= kLeaf) return;
+    const std::vector<double>& axis = box.right - box.left >= box.high - box.low ? xs_ : ys_;
+    const int middle = (begin + end) / 2;
+    std::nth_element(order_.begin() + begin, order_.begin() + middle, order_.begin() + end,
+                     [&](int u, int v) { return axis[u] < axis[v]; });
+    split(2 * node, begin, middle), split(2 * node + 1, middle, end);
+  }
+
+  Box seen_from(int city, Box box) const {
+    return {box.left - xs_[city], box.right - xs_[city], box.low - ys_[city], box.high - ys_[city]};
+  }
+
+  // Rounding is monotone, so no city in the box has a smaller square than this.
+  static double square(Box box) {
+    const double dx = std::max({box.left, -box.right, 0.0}),
+                 dy = std::max({box.low, -box.high, 0.0});
+    return dx * dx + dy * dy;
+  }
+
+  template <class List, class Reaches>
+  void visit(std::size_t node, int begin, int end, int city, List& list, Reaches reaches) const {
+    const Box box = seen_from(city, boxes_[node]);
+    if (!reaches(box) || square(box) >= list.threshold()) return;
+    if (end - begin <= kLeaf) {
+      for (const int v : std::span(order_).subspan(begin, end - begin)) {
+        const Box point = seen_from(city, {xs_[v], xs_[v], ys_[v], ys_[v]});
+        if (v != city && reaches(point)) list.offer(square(point), v);
+      }
+      return;
+    }
+    const std::array bounds{begin, (begin + end) / 2, end};
+    const int nearer =
+        square(seen_from(city, boxes_[2 * node + 1])) < square(seen_from(city, boxes_[2 * node]));
+    for (const int half : {nearer, 1 - nearer})
+      visit(2 * node + half, bounds[half], bounds[half + 1], city, list, reaches);
+  }
+
+  const std::vector<double>&xs_, &ys_;
+  std::vector<int> order_;
+  std::vector<Box> boxes_;
+};
+
+}  // namespace bagwise::tour
