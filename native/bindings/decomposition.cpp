@@ -3,11 +3,14 @@
 #include "bindings/bindings.hpp"
 #include "decomposition/anneal.hpp"
 #include "decomposition/beam.hpp"
+#include "decomposition/elimination.hpp"
 #include "decomposition/steps.hpp"
 #include "decomposition/sweep.hpp"
 
 namespace bagwise::decomposition {
 namespace {
+
+constexpr std::size_t kBytesPerListedNumber = 40;
 
 using Numbers = std::vector<int>;
 using Factors = std::array<double, 6>;
@@ -38,8 +41,11 @@ void bind(nb::module_& module) {
   module.def("sweep", sweep, ReleaseGil());
   module.def(
       "bags_of",
-      [](const Model& model, const Order& order, bool path, Runtime& runtime) {
-        Bags bags = bags_of(model, order, path, runtime);
+      [](const Model& model, const Order& order, Runtime& runtime) {
+        Bags bags = bags_of(model, order, runtime);
+        std::size_t entries = 0;
+        for (const Numbers& bag : bags.bags) entries += bag.size() + 4;
+        runtime.require(entries * kBytesPerListedNumber);
         return std::pair{std::move(bags.bags), std::move(bags.links)};
       },
       ReleaseGil());

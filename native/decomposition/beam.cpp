@@ -21,15 +21,16 @@ struct Level {
 
 class Beam {
  public:
-  Beam(const Model& model, int breadth, std::uint64_t seed, Runtime& runtime)
+  Beam(const Model& model, int breadth, int cap, std::uint64_t seed, Runtime& runtime)
       : model_(model),
         breadth_(breadth),
+        cap_(cap),
         meter_(runtime),
         random_(seed),
         in_(model.n()),
         offered_(model.n(), -1),
         slots_(std::bit_ceil(8 * breadth_)) {
-    runtime.require(breadth_ * (model.n() * (sizeof(Link) + 1) + 2 * kMaxBag * sizeof(End)));
+    runtime.require(breadth_ * (model.n() * (sizeof(Link) + 1) + 2 * cap_ * sizeof(End)));
     for (int v = 0; v < model.n(); ++v) hashes_.push_back(random_.next());
   }
 
@@ -46,7 +47,7 @@ class Beam {
       select();
       advance();
     }
-    Order order{std::vector<int>(model_.n()), level_.states[0].width, meter_.effort()};
+    Order order{std::vector<int>(model_.n()), level_.states[0].width, meter_.effort(), true};
     for (int size = model_.n() - 1, i = 0; size >= 0; --size) {
       order.vertices[size] = history_[size][i].vertex;
       i = history_[size][i].parent;
@@ -79,7 +80,7 @@ class Beam {
     for (End end : table) in_[end.vertex] = end.in;
     for (End end : table) {
       offer(i, end.vertex);
-      if (model_.degree(end.vertex) > kMaxBag) continue;
+      if (model_.degree(end.vertex) > cap_) continue;
       meter_.tick(model_.degree(end.vertex) / 2);
       for (const Arc& arc : model_.arcs(end.vertex)) {
         // A vertex outside the table is worth a look once two of its neighbours are inside.
@@ -99,7 +100,7 @@ class Beam {
   void offer(int i, int v) {
     const State& from = level_.states[i];
     const std::vector<bool>& gone = level_.gone[i];
-    if (model_.degree(v) - in_[v] > 2 * kMaxBag) return;
+    if (model_.degree(v) - in_[v] > 2 * cap_) return;
     meter_.tick(model_.degree(v) + 1);
     int bag = static_cast<int>(level_.tables[i].size()) + (in_[v] == 0), edges = 0;
     double gained = 1, lost = in_[v] > 0 ? model_.factor(v, in_[v]) : 1;
@@ -116,7 +117,7 @@ class Beam {
     const std::uint64_t hash = from.hash ^ hashes_[v];
     const double noise = 1 + kNoise * static_cast<double>(hash >> 40) * 0x1p-24;
     const double score = work + horizon_ * rows * noise;
-    if (bag > kMaxBag || !(score < worst_)) return;
+    if (bag - 1 > cap_ || !(score < worst_)) return;
     keep({hash, rows, work, score, i, v, std::max(from.width, bag - 1)});
   }
 
@@ -171,6 +172,7 @@ class Beam {
 
   const Model& model_;
   std::size_t breadth_;
+  int cap_;
   Meter meter_;
   Random random_;
   std::vector<int> in_;
@@ -186,9 +188,9 @@ class Beam {
 
 }  // namespace
 
-std::optional<Order> beam_search(const Model& model, int breadth, std::uint64_t seed,
+std::optional<Order> beam_search(const Model& model, int breadth, int cap, std::uint64_t seed,
                                  Runtime& runtime) {
-  return Beam(model, std::max(breadth, 1), seed, runtime).run();
+  return Beam(model, std::max(breadth, 1), cap, seed, runtime).run();
 }
 
 }  // namespace bagwise::decomposition

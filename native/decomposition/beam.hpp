@@ -3,13 +3,14 @@
 
 #include <optional>
 
-#include "decomposition/elimination.hpp"
+#include "decomposition/bags.hpp"
 
 namespace bagwise::decomposition {
 
 // Forgets one vertex after another, and follows the `breadth` most promising sets of each size.
-// Gives nothing if all of them outgrow kMaxBag. Takes time in proportion to breadth * n * width.
-std::optional<Order> beam_search(const Model& model, int breadth, std::uint64_t seed,
+// Gives nothing if all of them get wider than `cap`. Takes time in proportion to breadth * n *
+// width.
+std::optional<Order> beam_search(const Model& model, int breadth, int cap, std::uint64_t seed,
                                  Runtime& runtime);
 
 }  // namespace bagwise::decomposition

@@ -11,6 +11,11 @@ class PairSet {
  public:
   PairSet(std::size_t expected, Runtime& runtime) : runtime_(runtime) { grow(2 * expected + 16); }
 
+  // The work of a look-up, which grows as the set outgrows the caches.
+  std::size_t price() const {
+    return slots_.size() <= 1 << 19 ? 1 : slots_.size() <= 1 << 21 ? 2 : 4;
+  }
+
   bool contains(int u, int v) const { return slots_[find(key(u, v))] != 0; }
   bool insert(int u, int v) {
     std::uint64_t& slot = slots_[find(key(u, v))];
@@ -130,9 +135,9 @@ class Elimination {
   }
 
   void connect(int u, int v) {
-    meter_.tick(2);
+    meter_.tick(2 * pairs_.price());
     if (!pairs_.insert(u, v)) return;
-    meter_.tick(5);
+    meter_.tick(4 * pairs_.price());
     if (by_fill_) count_triangles(u, v);
     for (auto [from, to] : {std::pair{u, v}, std::pair{v, u}}) {
       vertices_[from].neighbours.push_back(to);
@@ -143,7 +148,7 @@ class Elimination {
 
   void count_triangles(int u, int v) {
     if (vertices_[u].degree > vertices_[v].degree) std::swap(u, v);
-    meter_.tick(vertices_[u].neighbours.size());
+    meter_.tick(vertices_[u].neighbours.size() * pairs_.price());
     for (int w : vertices_[u].neighbours) {
       if (vertices_[w].gone || !pairs_.contains(v, w)) continue;
       for (int corner : {u, v, w}) ++vertices_[corner].triangles;
@@ -190,49 +195,6 @@ class Elimination {
 Order eliminate(const Model& model, bool by_fill, int cap, double effort, std::uint64_t seed,
                 Runtime& runtime) {
   return Elimination(model, by_fill, cap, seed, runtime).run(effort);
-}
-
-Bags bags_of(const Model& model, const Order& order, bool path, Runtime& runtime) {
-  const int n = model.n();
-  const std::vector<int> position = positions(model, order.vertices);
-  Ticker ticker(runtime);
-  Bags result;
-  // The last width + 1 vertices share a bag, which is number 0.
-  const int last = std::max(0, n - order.width - 1);
-  result.bags.emplace_back(order.vertices.begin() + last, order.vertices.end());
-  struct Child {
-    int bag;
-    std::vector<int> shared;
-  };
-  std::vector<std::vector<Child>> children(last + 1);
-  std::vector<int> seen(n, -1);
-  for (int i = 0; i < last; ++i) {
-    const int v = order.vertices[i];
-    std::vector<int> later;
-    const auto add = [&](int u) {
-      if (position[u] > i && std::exchange(seen[u], i) != i) later.push_back(u);
-    };
-    for (const Arc& arc : model.arcs(v)) add(arc.head);
-    for (const Child& child : children[i]) std::ranges::for_each(child.shared, add);
-    ticker.tick(1 + later.size());
-    const auto covering = std::ranges::find_if(
-        children[i], [&](const Child& child) { return child.shared.size() > later.size(); });
-    const bool fresh = covering == children[i].end();
-    const int bag = fresh ? static_cast<int>(result.bags.size()) : covering->bag;
-    if (fresh) {
-      result.bags.push_back(later);
-      result.bags.back().push_back(v);
-    }
-    for (const Child& child : std::exchange(children[i], {})) {
-      if (child.bag != bag) result.links.emplace_back(child.bag, bag);
-    }
-    int parent = path ? i + 1 : last;
-    for (int u : later) parent = std::min(parent, position[u]);
-    children[parent].push_back({bag, std::move(later)});
-  }
-  for (const Child& child : children[last]) result.links.emplace_back(child.bag, 0);
-  for (std::vector<int>& bag : result.bags) std::ranges::sort(bag);
-  return result;
 }
 
 }  // namespace bagwise::decomposition

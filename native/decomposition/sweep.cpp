@@ -27,7 +27,7 @@ class Sweeper {
   }
 
   Order run() {
-    Order result{{}, -1};
+    Order result{{}, -1, 0, true};
     std::vector<bool> seen(model_.n());
     for (int start = 0; start < model_.n(); ++start) {
       if (seen[start]) continue;

@@ -1,7 +1,7 @@
 // Orders for path decompositions that take near-linear time to find.
 #pragma once
 
-#include "decomposition/elimination.hpp"
+#include "decomposition/bags.hpp"
 
 namespace bagwise::decomposition {
 

@@ -7,7 +7,7 @@
 
 #include <optional>
 
-#include "decomposition/elimination.hpp"
+#include "decomposition/bags.hpp"
 
 namespace bagwise::decomposition {
 

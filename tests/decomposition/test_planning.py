@@ -86,13 +86,15 @@ def test_tables_lie_within_the_bags(graph, path):
 @given(any_graph, st.sampled_from([CHEAP_JOINS, COSTLY_JOINS]), st.booleans(), st.integers(0, 99))
 def test_annealing_keeps_the_promises_and_never_costs_more(graph, costs, path, seed):
     model, runtime = costs.on(graph), Run().native
-    start = native.tree_of_order(model, native.beam_search(model, 3, seed, runtime), path, runtime)
+    start = native.tree_of_order(
+        model, native.beam_search(model, 3, 63, seed, runtime), path, runtime
+    )
     tree = native.anneal(model, start, 3e-4, 1.0, 0.1, seed, runtime)
     assert tree.seconds <= start.seconds
     kinds, items, width = native.steps_of(model, tree, runtime)
     tables_of(graph, Schedule(kinds, items, width, 0, 0))
     assert width <= tree.width
-    bags = Bags(*native.bags_of(model, native.order_of(model, tree, runtime), False, runtime))
+    bags = Bags(*native.bags_of(model, native.order_of(model, tree, runtime), runtime))
     decomposition.validate(graph, bags)
     assert bags.width <= width
 
@@ -202,3 +204,12 @@ def test_a_delaunay_graph_is_within_the_planar_bound():
 def test_a_cubic_graph_has_a_path_decomposition_within_a_sixth():
     graph = shuffled(nx.random_regular_graph(3, 120, 2))
     assert decomposition.find(graph, Run(), path=True).width <= 20
+
+
+def test_the_bags_of_a_large_and_wide_graph_take_far_less_than_quadratic_space():
+    graph = brute.random_graph(random.Random(1), 12_000, 36_000)
+    model, runtime = CHEAP_JOINS.on(graph), Run().native
+    order = native.sweep(model, 1, 0, 0, runtime)
+    bags = Bags(*native.bags_of(model, order, runtime))
+    assert sum(map(len, bags.bags)) < graph.n * order.width / 6
+    assert order.width <= bags.width < 1.01 * order.width

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 
 from bagwise._decomposition import portfolio
 from bagwise._decomposition.costs import CostModel, Growth
-from bagwise._decomposition.schedule import MAX_WIDTH
 from bagwise._graph import Bags, Graph
 from bagwise._native import decomposition as native
 from bagwise._run import Run
@@ -14,6 +13,8 @@ from bagwise._run import Run
 # With so steep a growth, the widest bags make up nearly all of the estimate.
 _BY_WIDTH = CostModel(Growth(4, 4, 4), row_seconds=1, pair_seconds=0.1, step_seconds=0)
 _HEAT = 0.4
+_WIDEST_BEAM = 400
+"""Beyond this, the estimate of a table overflows a float."""
 
 # Efforts are in nominal seconds, as in search.py.
 _LONGEST_SEARCH = 1.5
@@ -36,7 +37,7 @@ def find(graph: Graph, run: Run, *, path: bool = False) -> Bags:
                     best = order
                 search.width = best.width
                 run.check()
-        bags = Bags(*native.bags_of(search.model, best, path, run.native))
+        bags = Bags(*native.bags_of(search.model, best, run.native))
         if not path and search.effort() > portfolio.EFFORT:
             bags = min(bags, portfolio.portfolio_bags(graph, 0, run) or bags, key=_width)
         return bags
@@ -51,6 +52,7 @@ class _Narrowing:
         self.graph, self.runtime = graph, run.native
         self.model = _BY_WIDTH.on(graph)
         self.width = 0
+        self._patience = _LONGEST_SEARCH + _GIVING_UP_PER_EDGE * (graph.n + graph.m)
 
     def effort(self) -> float:
         return min(_LONGEST_SEARCH, _EFFORT_PER_EDGE_AND_WIDTH * self.graph.m * self.width)
@@ -67,7 +69,8 @@ class _Narrowing:
         # The least degree finds every width up to 2.
         if order.width <= 2:
             return
-        starts = [self._eliminate(True, 0)]
+        # Where least degree ran out of effort, least fill would get less far.
+        starts = [self._eliminate(True, 0) if order.effort < self._patience else order]
         yield starts[0]
         starts.append(native.sweep(self.model, 4, self.width, 0, self.runtime))
         yield starts[1]
@@ -88,15 +91,16 @@ class _Narrowing:
                     yield native.order_of(self.model, tree, self.runtime)
 
     def _eliminate(self, by_fill: bool, seed: int) -> native.Order:
-        effort = _LONGEST_SEARCH + _GIVING_UP_PER_EDGE * (self.graph.n + self.graph.m)
-        return native.eliminate(self.model, by_fill, self.graph.n, effort, seed, self.runtime)
+        return native.eliminate(
+            self.model, by_fill, self.graph.n, self._patience, seed, self.runtime
+        )
 
     def _beams(self, effort: float) -> Iterator[native.Order]:
         """Beam searches of growing breadth."""
         n, breadth = self.graph.n, 2
         expected = breadth * n * (self.width * 1e-7 + n * 1e-10)
-        while self.width <= MAX_WIDTH and 0 < expected < effort:
-            order = native.beam_search(self.model, breadth, breadth, self.runtime)
+        while self.width <= _WIDEST_BEAM and 0 < expected < effort:
+            order = native.beam_search(self.model, breadth, _WIDEST_BEAM, breadth, self.runtime)
             if order is None:
                 return
             yield order

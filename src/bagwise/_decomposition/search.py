@@ -80,8 +80,9 @@ class Search:
 
     def start(self, *, persist: bool) -> None:
         """Try the greedy orders that are worth their time. `persist` goes on with a wide graph."""
-        self._offer(self._greedy, self._eliminate(by_fill=False))
-        if self.width > _HOPELESS_WIDTH and not persist:
+        cap = MAX_WIDTH if persist else _HOPELESS_WIDTH
+        self._offer(self._greedy, self._eliminate(by_fill=False, cap=cap))
+        if self.best is None and not persist:
             return
         # Least fill does not help where least degree got stuck with a tenth of the graph left.
         if self.seconds > 2 * _FILLING * self._size and 2 < self.width < self.graph.n / 10 + 500:
@@ -179,9 +180,11 @@ class Search:
         self.width = min(self.width, bags.width)
         return native.tree_of_bags(self.model, bags.bags, bags.links, self.run.native)
 
-    def _eliminate(self, *, by_fill: bool, seed: int = 0) -> native.Tree | None:
+    def _eliminate(
+        self, *, by_fill: bool, seed: int = 0, cap: int = MAX_WIDTH
+    ) -> native.Tree | None:
         effort = 0.02 + _GIVING_UP * self._size
-        order = native.eliminate(self.model, by_fill, MAX_WIDTH, effort, seed, self.run.native)
+        order = native.eliminate(self.model, by_fill, cap, effort, seed, self.run.native)
         self.spent += order.effort
         return self._of_order(order, path=False)
 
@@ -209,7 +212,8 @@ class Search:
         if breadth < 2:
             return None
         with self.run.attempt():
-            order = native.beam_search(self.model, breadth, self._next_seed(), self.run.native)
+            seed = self._next_seed()
+            order = native.beam_search(self.model, breadth, MAX_WIDTH, seed, self.run.native)
         if order is None:
             self.spent += effort
             self._beam.draw = None
