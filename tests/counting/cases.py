@@ -132,7 +132,7 @@ def count_on(schedule, graph, terminals, method, fixed=None, by_size=False, **op
     run = make_run(**options)
     if method == "plain":
         return counting.count_pass(graph, terminals, schedule, run, fixed or {}, by_size=by_size)
-    primes = counting.primes_for(graph, terminals, schedule)
+    primes = list(counting.primes_for(graph, terminals, schedule))
     passes = [
         counting.count_pass(graph, terminals, schedule, run, fixed or {}, p, by_size=by_size)
         for p in primes

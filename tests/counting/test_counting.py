@@ -25,7 +25,6 @@ from counting.cases import (
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from bagwise import _decomposition
 from bagwise._errors import InputError
 from bagwise._problems.count_cycles import most_cycles
 from bagwise._problems.count_forests import smallest_feedback_set
@@ -160,8 +159,6 @@ def test_auto_tells_full_tables_from_sparse_ones():
         everything, run = range(graph.n), make_run(repeatable=True)
         count = counting.count_steiner_trees(graph, everything, run)
         assert (count, run.stats["method"]) == (spanning_trees(graph, everything), method)
-        schedule = _decomposition.plan(graph, counting.tree_costs(everything), run)
-        assert counting.choose_method(graph, everything, schedule, run) == method
 
 
 @given(brute.graphs(min_vertices=3, max_vertices=8))

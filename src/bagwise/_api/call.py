@@ -233,6 +233,8 @@ def advice(run: Run) -> str:
         tries.insert(0, "a longer time limit")
     else:
         cause = f"Stopped at the memory limit of {format_bytes(run.memory_limit)}."
+        if run.stats.get("slicing") == "hopeless":
+            cause += " Slicing the tables to fit it would take far too long."
         tries.insert(0, "a higher memory limit")
     if run.method != "auto":
         tries.insert(0, "the method auto")

@@ -78,7 +78,9 @@ class TourJob(Optimization):
     fixed: Collection[int]
     optional: Collection[int]
 
-    on_edges = True
+    @property
+    def on_edges(self) -> bool:
+        return True
 
     def costs(self) -> CostModel:
         return costs(self.optional)

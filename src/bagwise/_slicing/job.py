@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, NamedTuple
 
 from bagwise._decomposition.costs import CostModel
 from bagwise._decomposition.schedule import Schedule
@@ -29,8 +29,10 @@ class Job(ABC):
     graph: Graph
     schedule: Schedule
 
-    on_edges: ClassVar[bool] = False
-    """Whether the items are edges rather than vertices."""
+    @property
+    def on_edges(self) -> bool:
+        """Whether the items are edges rather than vertices."""
+        return False
 
     @abstractmethod
     def costs(self) -> CostModel: ...
@@ -47,7 +49,7 @@ class Job(ABC):
     def answer(self, fixed: Fixed, prime: int | None, run: Run) -> Any:
         """The answer of one slice, as JSON data."""
 
-    def primes(self) -> Sequence[int | None]:
+    def primes(self) -> Iterable[int | None]:
         return [None]
 
     def knowing(self, answer: Any) -> Job:

@@ -30,7 +30,10 @@ class Runner:
         self._job, self._run, self._shared = job, run, shared
         self._workers = Elsewhere(run) if shared and run.executor is not None else Here(run)
         self._checkpoint: Checkpoint | None = run.records if shared else None
-        self._primes = job.primes()
+        self._primes: list[int | None] = []
+        for prime in job.primes():
+            run.check()
+            self._primes.append(prime)
         self._queue: deque[Slice] = deque()
         self._answers: list[tuple[Slice, Any]] = []
         self._splits: dict[Choices, list[Choices] | None] = {}

@@ -7,12 +7,16 @@ Counts travel as a dictionary without zeros: by number of edges, or with the tot
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+import math
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
 
 from bagwise import _decomposition
 from bagwise._decomposition.costs import CostModel
 from bagwise._decomposition.schedule import Schedule
-from bagwise._errors import InputError
+from bagwise._errors import InputError, LimitReached
 from bagwise._graph import Graph
 from bagwise._problems.count_choice import race
 from bagwise._problems.count_costs import cycle_costs, forest_costs, tree_costs
@@ -22,9 +26,10 @@ from bagwise._problems.count_primes import combine, primes_beyond
 from bagwise._problems.count_shortcuts import cannot_be_hamiltonian, implied_edges
 from bagwise._problems.count_trees import Trees, most_trees
 from bagwise._run import Run
+from bagwise._slicing.dispatch import answers, is_shared, overflow_of
+from bagwise._slicing.job import Fixed, Job, Slice
 
 __all__ = [
-    "choose_method",
     "combine",
     "costs_for",
     "count_hamiltonian_cycles",
@@ -37,7 +42,49 @@ __all__ = [
     "tree_costs",
 ]
 
-_TRIAL_SHARE = 0.3
+_TRIAL_SHARE = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class CountJob(Job):
+    """A slice's answer pairs sizes with counts, in hexadecimal, which has no limit on digits."""
+
+    terminals: Collection[int] | None
+    by_size: bool
+    method: str
+
+    @property
+    def on_edges(self) -> bool:
+        return self.terminals is None
+
+    def costs(self) -> CostModel:
+        return costs_for(self.terminals, self.method)
+
+    def settled(self) -> Fixed:
+        return dict.fromkeys(self.terminals or (), True)
+
+    def identity(self) -> Any:
+        return ["count", self.terminals and sorted(self.terminals), self.by_size, self.method]
+
+    def primes(self) -> Iterable[int | None]:
+        if self.method == "plain":
+            return [None]
+        return primes_for(self.graph, self.terminals, self.schedule)
+
+    def answer(self, fixed: Fixed, prime: int | None, run: Run) -> Any:
+        counts = count_pass(
+            self.graph, self.terminals, self.schedule, run, fixed, prime, by_size=self.by_size
+        )
+        return [[size, hex(count)] for size, count in counts.items()]
+
+    def total(self, parts: Iterable[tuple[Slice, Any]]) -> dict[int, int]:
+        sums: dict[int, Counter[int]] = {}
+        for piece, answer in parts:
+            counts = {size: int(count, 16) for size, count in answer}
+            sums.setdefault(piece.prime or 0, Counter()).update(counts)
+        if self.method == "plain":
+            return dict(sorted(sums[0].items()))
+        return combine(list(sums), list(sums.values()))
 
 
 def count_hamiltonian_cycles(graph: Graph, run: Run) -> int:
@@ -103,26 +150,12 @@ def count_pass(
     return _by_edges(trees.coefficients(), by_size)
 
 
-def primes_for(graph: Graph, terminals: Collection[int] | None, schedule: Schedule) -> list[int]:
+def primes_for(
+    graph: Graph, terminals: Collection[int] | None, schedule: Schedule
+) -> Iterable[int]:
     """Primes whose product exceeds the count, so that `combine` recovers it from their passes."""
-    return list(primes_beyond(_bound(graph, terminals, schedule)))
-
-
-def choose_method(
-    graph: Graph, terminals: Collection[int] | None, schedule: Schedule, run: Run
-) -> str:
-    """The method that the run names, or else the cheaper by estimate, for use in many passes.
-
-    For trees this may run the first part of a plain count, within the limits of the run.
-    """
-    if run.method != "auto":
-        return run.method
-    # The (t-1)!! matchings of t open ends are fewer than their determinant entries up to t = 30,
-    # which is far beyond any memory.
-    if terminals is None:
-        return "plain"
-    verdict = race(Trees(graph, schedule, run, terminals, (), 0, False), _TRIAL_SHARE)
-    return verdict if isinstance(verdict, str) else "plain"
+    bound = most_cycles(graph, schedule) if terminals is None else most_trees(graph, terminals)
+    return primes_beyond(bound)
 
 
 def costs_for(terminals: Collection[int] | None, method: str) -> CostModel:
@@ -155,27 +188,25 @@ def _count(
 ) -> dict[int, int]:
     run.stats["method"] = None
     schedule = _decomposition.plan(graph, costs_for(terminals, run.method), run)
+    # The (t-1)!! matchings of t open ends are fewer than their determinant entries up to t = 30,
+    # which is far beyond any memory. So only trees have a choice to make.
+    method = run.stats["method"] = "plain" if run.method == "auto" else run.method
+    job = CountJob(graph, schedule, terminals, by_size, method)
+    overflow = None
     if run.method == "auto" and terminals is not None:
-        # Unlike `choose_method`, this loses nothing if the plain count stays the cheaper.
-        run.stats["method"] = "plain"
-        outcome = race(Trees(graph, schedule, run, terminals, (), 0, by_size))
-        if not isinstance(outcome, str):
-            return _by_edges(outcome, by_size)
-        method = outcome
-    else:
-        method = choose_method(graph, terminals, schedule, run)
-    run.stats["method"] = method
-    if method == "plain":
-        return count_pass(graph, terminals, schedule, run, {}, by_size=by_size)
-    passes = {
-        prime: count_pass(graph, terminals, schedule, run, {}, prime, by_size=by_size)
-        for prime in primes_beyond(_bound(graph, terminals, schedule))
-    }
-    return combine(list(passes), list(passes.values()))
-
-
-def _bound(graph: Graph, terminals: Collection[int] | None, schedule: Schedule) -> int:
-    return most_cycles(graph, schedule) if terminals is None else most_trees(graph, terminals)
+        # A job that goes elsewhere is only sampled here. Any other runs on if plain is cheaper.
+        share = _TRIAL_SHARE if is_shared(job, run) else math.inf
+        try:
+            outcome = race(Trees(graph, schedule, run, terminals, (), 0, by_size), share)
+        except (LimitReached, MemoryError) as error:
+            overflow = overflow_of(error, run)
+        else:
+            if isinstance(outcome, str):
+                job = replace(job, method=outcome)
+            elif math.isinf(share):
+                return _by_edges(outcome, by_size)
+    run.stats["method"] = job.method
+    return job.total(answers(job, run, overflow))
 
 
 def _by_edges(counts: dict[int, int], by_size: bool) -> dict[int, int]:
