@@ -47,7 +47,7 @@ void bind_pieces(nb::module_& module) {
 }
 
 void bind_searches(nb::module_& module) {
-  module.def("lower_bound", lower_bound, ReleaseGil());
+  module.def("lower_bounds", lower_bounds, ReleaseGil());
   nb::class_<Branching>(module, "Branching")
       .def(nb::init<const Piece&, Runtime&>(), nb::keep_alive<1, 3>(), ReleaseGil())
       .def("advance", &Branching::advance, ReleaseGil())

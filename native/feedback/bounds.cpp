@@ -132,19 +132,22 @@ Weight Flower::charge(int u, int v) {
   return least;
 }
 
-Packing::Packing(const Piece& piece) : degree_(piece), parent_(piece.size(), -1) {}
+Packing::Packing(const Piece& piece)
+    : degree_(piece), most_work_(200 * piece.arc_count() + 1000000), parent_(piece.size(), -1) {}
 
 Weight Packing::compute(Multigraph& graph, Weight cutoff) {
   const auto start = graph.mark();
   Weight charged = 0, best = 0;
   std::size_t due = graph.vertices().size();
+  // Hubs and long cycles could make the searches quadratic.
+  const std::size_t end = graph.work() + most_work_;
   for (Pass pass : {kRichCliques, kCliques, kCycles}) {
     if (best >= cutoff) break;
     order_.assign(graph.vertices().begin(), graph.vertices().end());
     graph.spend(8 * order_.size());
     std::ranges::sort(order_, {}, [&](int v) { return graph.links(v).size(); });
     for (int v : order_) {
-      while (best < cutoff && graph.alive(v) && !graph.kept(v)) {
+      while (best < cutoff && graph.work() < end && graph.alive(v) && !graph.kept(v)) {
         const int deleted = find(graph, v, pass);
         if (deleted < 1) break;
         Weight least = kKept;
@@ -232,12 +235,12 @@ void Packing::find_cycle(Multigraph& graph, int v) {
   for (int u : queue_) parent_[u] = -1;
 }
 
-Weight lower_bound(const Piece& piece, Runtime& runtime) {
+std::pair<Weight, Weight> lower_bounds(const Piece& piece, Runtime& runtime) {
   Multigraph graph(piece, runtime);
   graph.reduce_everywhere();
   const Weight by_degrees = DegreeBound(piece).compute(graph);
   const Weight by_packing = Packing(piece).compute(graph, kKept);
-  return plus(graph.cost(), std::max(by_degrees, by_packing));
+  return {plus(graph.cost(), by_degrees), plus(graph.cost(), by_packing)};
 }
 
 }  // namespace bagwise::feedback

@@ -58,10 +58,11 @@ class Packing {
   void find_cycle(Multigraph& graph, int v);
 
   DegreeBound degree_;
+  std::size_t most_work_;
   Vertices order_, members_, candidates_, queue_, parent_;
 };
 
-// The better of the degree bound and the packing.
-Weight lower_bound(const Piece& piece, Runtime& runtime);
+// The degree bound and the packing bound.
+std::pair<Weight, Weight> lower_bounds(const Piece& piece, Runtime& runtime);
 
 }  // namespace bagwise::feedback

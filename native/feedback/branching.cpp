@@ -1,6 +1,7 @@
 #include "feedback/branching.hpp"
 
 #include <algorithm>
+#include <tuple>
 
 namespace bagwise::feedback {
 
@@ -63,19 +64,20 @@ bool Branching::flowers(Weight cutoff) {
   return flower_trial_.record(bound >= cutoff);
 }
 
-// The vertex of the highest degree; among equals, the one most tied to kept ones.
+// The vertex of the highest degree. Among equals, the one with most kept neighbours, and then with
+// the least degrees around it, as the reductions will do most there.
 int Branching::choose() {
   graph_.spend(2 * graph_.vertices().size());
   int best = -1;
-  std::pair<double, int> best_score{-1, 0};
+  std::tuple<int, int, std::int64_t> best_score{};
   for (int v : graph_.vertices()) {
-    if (graph_.kept(v)) continue;
-    const double worth = graph_.degree(v);
-    if (worth < best_score.first) continue;
+    if (graph_.kept(v) || graph_.degree(v) < std::get<0>(best_score)) continue;
     graph_.spend(graph_.links(v).size());
-    int ties = 0;
-    for (const Arc& arc : graph_.links(v)) ties += graph_.kept(arc.to) ? graph_.degree(arc.to) : 0;
-    if (std::pair(worth, ties) > best_score) best = v, best_score = {worth, ties};
+    decltype(best_score) score{graph_.degree(v), 0, 0};
+    for (const Arc& arc : graph_.links(v)) {
+      graph_.kept(arc.to) ? ++std::get<1>(score) : std::get<2>(score) -= graph_.degree(arc.to);
+    }
+    if (score > best_score) best = v, best_score = score;
   }
   return best;
 }

@@ -79,9 +79,13 @@ class Multigraph {
     work_ += steps;
     ticker_.tick(steps);
   }
+  std::size_t work() const { return work_; }
   // The time that those steps take on a typical machine, where large graphs miss the cache.
   double seconds() const {
-    return kStepSeconds * static_cast<double>(work_) * (edges_.size() > 30000 ? 4 : 1);
+    return kStepSeconds * static_cast<double>(work_) *
+           (capacity() > 10000 ? 4
+            : matrix_.empty()  ? 2
+                               : 1);
   }
 
  private:

@@ -49,7 +49,7 @@ def test_the_approximation_is_within_twice_its_bound():
 
 def test_degrees_and_packings_bound_the_optimum(larger):
     for graph, weights, least in CASES + larger:
-        assert least / 2 <= native.lower_bound(piece_of(graph, weights), RUN.native) <= least
+        assert least / 2 <= max(native.lower_bounds(piece_of(graph, weights), RUN.native)) <= least
 
 
 @pytest.mark.parametrize("seconds", [1e-9, 3e-4], ids=["ranked", "rooted"])

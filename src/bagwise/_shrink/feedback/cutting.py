@@ -16,8 +16,8 @@ _SPARSE = Family.CYCLES | Family.CLIQUES
 _DENSE = _SPARSE | Family.DENSITY | Family.CLIQUE_DENSITY
 _ALL = _DENSE | Family.HALVES | Family.THIRDS
 
-_ROOT_GAIN = 0.025
-"""Cutting goes on while a round closes this share of the gap."""
+_ROOT_GAIN = 0.1
+"""Cutting goes on while a few rounds close this share of the gap; below the root, one round."""
 _NODE_GAIN = 0.25
 _IDLE_ROUNDS = 2
 _TABLE_SECONDS = 0.1
@@ -88,7 +88,9 @@ class BranchAndCut:
                 goal.raise_bound(bound)
                 yield
                 values.append(self.relaxation.estimate)
-                if len(values) > 4 and self._stalls(values[-5], 4 * _ROOT_GAIN):
+                # Rounding is hit and miss, and one hit may save a whole search.
+                rounds = 12 if families == _ALL else 4
+                if len(values) > rounds and self._stalls(values[-rounds - 1], _ROOT_GAIN):
                     break
         self.root = self.relaxation.estimate
         return bound
@@ -124,7 +126,7 @@ class BranchAndCut:
         outcome = program.solve((goal.upper - 1) / self.unit + 1e-4)
         size = relaxation.entries + 5 * (relaxation.rows + goal.piece.n)
         iterations = program.iterations - before
-        self._other_seconds += 5e-4 + 1e-7 * size + iterations * (3e-5 + 2e-9 * size)
+        self._other_seconds += 3e-4 + 5e-8 * size + iterations * (2e-5 + 1e-9 * size)
         point, duals = program.solution()
         bound = relaxation.certify(duals, self.unit)
         if outcome is Outcome.OPTIMAL and bound < goal.upper:
@@ -146,7 +148,7 @@ class BranchAndCut:
         origin = kernel.origin
         tables = Tables(self.goal.within(kernel), self.run)
         schedule = tables.sketch()
-        self._other_seconds += 1e-5 * kernel.piece.m
+        self._other_seconds += 5e-6 * kernel.piece.m
         wide: list[int] = []
         if schedule is not None and schedule.seconds < _TABLE_SECONDS:
             self._other_seconds += schedule.seconds

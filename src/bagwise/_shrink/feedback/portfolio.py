@@ -20,10 +20,14 @@ if TYPE_CHECKING:
 _FIRST_BUDGET = 5e-4
 _GROWTH = 1.6
 _SKETCH_FROM = 0.005
-_CUTTING_FROM = 0.1
+_CUTTING_FROM = 0.08
 """Importing HiGHS takes about this long."""
 _SMALL_GAP = 3
 """In typical weights. Nodes of branch and cut are too slow to close a larger one."""
+_HUGE = 100_000
+"""Edges. A limit may well come before the bounds are done, so a good set goes first."""
+_LARGE_SET = 250
+"""Combinatorial bounds lose too much on a larger set, unless it is just the hubs of its graph."""
 _SMALL_SHARE = 0.08
 """Of a round, for a method that looks unlikely to win."""
 
@@ -46,13 +50,20 @@ class _Portfolio:
         self.start, bound = native.approximate(goal.piece, run.native)
         goal.offer(self.start)
         goal.raise_bound(bound)
-        self.combinatorial = native.lower_bound(goal.piece, run.native)
-        goal.raise_bound(self.combinatorial)
-        self.typical = goal.piece.weight_of(self.start) / max(len(self.start), 1)
+        self.typical = goal.piece.weight_of(self.start) / len(self.start)
         self.rounds = self.stale_rounds = 0
+        if goal.piece.m > _HUGE:
+            self.anneal(1e-6 * goal.piece.m)
+        by_degrees, by_packing = native.lower_bounds(goal.piece, run.native)
+        self.combinatorial = max(by_degrees, by_packing)
+        self.even = by_degrees >= by_packing
+        """Such a graph has no dense spots for cuts to find."""
+        goal.raise_bound(self.combinatorial)
+        self.large = len(self.start) > max(_LARGE_SET, goal.piece.n / 20)
         self.branching: native.Branching | None = None
         self.cutting: BranchAndCut | None = None
         self.cutting_seconds = 0.0
+        self.may_cut = True
         self.tables: Tables | None = None
         self.schedule: Schedule | None = None
         self.planned = False
@@ -62,8 +73,10 @@ class _Portfolio:
         goal, piece = self.goal, self.goal.piece
         self.rounds += 1
         # Where the bounds are nearly tight, the proof often waits for the best set alone.
-        likely = self.stale_rounds < 3 or goal.upper - goal.lower < 0.02 * goal.upper
-        seconds = budget * (0.7 if likely else _SMALL_SHARE)
+        likely = self.stale_rounds < 3 or goal.upper - goal.lower <= max(
+            0.015 * goal.upper, self.typical
+        )
+        seconds = budget * (0.5 if likely else _SMALL_SHARE)
         heat = 0.12 if self.rounds % 2 else 0.22
         before = piece.weight_of(self.start)
         with self.run.phase("search"):
@@ -83,16 +96,12 @@ class _Portfolio:
     def branch(self, budget: float) -> None:
         goal = self.goal
         self.branching = self.branching or native.Branching(goal.piece, self.run.native)
-        hopeless = goal.upper - self.combinatorial > 40 * self.typical and not self._has_few_hubs()
-        share = _SMALL_SHARE if hopeless else 0.5 if self._cutting_is_close() else 1.0
+        share = _SMALL_SHARE if self.large else 0.4 if self._cutting_is_close() else 1.0
         with self.run.phase("branch"):
             goal.offer(self.branching.advance(goal.upper, share * budget))
         if self.branching.done:
             self.run.stats["method"] = "branching"
             goal.settle()
-
-    def _has_few_hubs(self) -> bool:
-        return 20 * len(self.start) < self.goal.piece.n
 
     def fill(self, budget: float) -> None:
         """Run the tables once the other methods have had about as long as those need."""
@@ -116,19 +125,25 @@ class _Portfolio:
 
     def cut(self, budget: float) -> None:
         goal = self.goal
-        if budget < _CUTTING_FROM + 1e-5 * goal.piece.m or self.cutting_seconds < 0:
+        share = 0.3
+        if self._cutting_is_close():
+            share = 1.5
+        elif self.cutting is not None and self.cutting.root is not None:
+            share = _SMALL_SHARE / 2
+        elif self.large:
+            share = _SMALL_SHARE if self.even else 1.5
+        self.cutting_seconds += share * budget
+        # The first round of cuts cannot be paused.
+        if not self.may_cut or budget < _CUTTING_FROM or self.cutting_seconds < 2e-5 * goal.piece.m:
             return
         from bagwise._shrink.feedback.cutting import BranchAndCut
 
-        rooted = self.cutting is not None and self.cutting.root is not None
-        share = 1.5 if self._cutting_is_close() else _SMALL_SHARE if rooted else 0.7
-        seconds, self.cutting_seconds = self.cutting_seconds + share * budget, -1
-        cutting, self.cutting = self.cutting, None
         # A program that does not fit the memory is dropped for good.
+        cutting, self.cutting, self.may_cut = self.cutting, None, False
         with self.run.phase("branch"), self.run.attempt():
             cutting = cutting or BranchAndCut(goal, self.run)
-            cutting.advance(seconds)
-            self.cutting, self.cutting_seconds = cutting, seconds
+            cutting.advance(self.cutting_seconds)
+            self.cutting, self.may_cut = cutting, True
         if goal.settled:
             self.run.stats["method"] = "branch and cut"
 

@@ -63,9 +63,13 @@ class _Peeling:
         self.stand_ins = set(start)
         """Break the cycles of the blocks to come, in the sets that are offered on the way."""
         goal.offer(start)
-        goal.raise_bound(max(bound, native.lower_bound(goal.piece, run.native)))
+        goal.raise_bound(bound)
 
     def through(self, blocks: list[Block]) -> None:
+        piece = self.goal.piece
+        # Otherwise the last block soon brings a better bound.
+        if len(blocks[-1].vertices) < 0.9 * piece.n:
+            self.goal.raise_bound(max(native.lower_bounds(piece, self.run.native)))
         for block in blocks:
             self.run.check()
             self.stand_ins.difference_update(block.vertices[block.hanging :])
