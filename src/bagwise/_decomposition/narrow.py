@@ -25,12 +25,13 @@ _GIVING_UP_PER_EDGE = 2e-6
 def find(graph: Graph, run: Run, *, path: bool = False) -> Bags:
     """A narrow tree decomposition, or with `path` one whose bags form a path.
 
-    The first candidate must come within the limits. After that, a limit only ends the search.
+    A first sweep must end within the limits. After that, a limit only ends the search.
     """
     with run.phase("decompose"):
         search = _Narrowing(graph, run)
         orders = search.paths() if path else search.trees()
-        best = next(orders)
+        best = native.sweep(search.model, 1, graph.n, 0, run.native)
+        search.width = best.width
         with run.attempt(run.remaining() / 2):
             for order in orders:
                 if order.width < best.width:
@@ -58,10 +59,8 @@ class _Narrowing:
         return min(_LONGEST_SEARCH, _EFFORT_PER_EDGE_AND_WIDTH * self.graph.m * self.width)
 
     def paths(self) -> Iterator[native.Order]:
-        yield native.sweep(self.model, 1, self.graph.n, 0, self.runtime)
-        yield native.sweep(
-            self.model, 4 if self.graph.m > 20_000 else 8, self.width, 1, self.runtime
-        )
+        landmarks = 4 if self.graph.m > 20_000 else 8
+        yield native.sweep(self.model, landmarks, self.width, 1, self.runtime)
         yield from self._beams(self.effort())
 
     def trees(self) -> Iterator[native.Order]:

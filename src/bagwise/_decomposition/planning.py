@@ -15,7 +15,9 @@ from bagwise._run import Run
 
 _SHARE = 0.2
 """Of the estimated solving time, for the search."""
-_LONGEST_SEARCH = 60.0
+_LONGEST_SEARCH = 30.0
+_HOPELESS_SEARCH = 2.0
+_TOKEN_SEARCH = 0.3
 _PATIENCE = 3600.0
 """The seconds that a caller who sets no time limit is taken to have."""
 
@@ -75,10 +77,10 @@ def _allowance(graph: Graph, run: Run, seconds: float) -> float:
         # The search has one thread, and the tables have them all.
         seconds /= max(1, run.threads / 2)
         patience = min(patience, run.remaining())
-    if seconds > 1e7 * patience:
-        return 0.3
-    if seconds > 1e3 * patience:
-        return 2.0
+    if seconds > 1e6 * patience:
+        return _TOKEN_SEARCH
+    if seconds > 1e2 * patience:
+        return _HOPELESS_SEARCH
     # The gains dwindle as each edge gets more effort.
     effort_per_edge = seconds / max(graph.m, 2000)
     return min(_SHARE * seconds / max(1.0, 4000 * effort_per_edge) ** 0.15, _LONGEST_SEARCH)

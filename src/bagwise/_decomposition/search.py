@@ -26,6 +26,7 @@ _FIRST_ROUND = 5e-6
 _GIVING_UP = 5e-6
 
 _LANDMARKS = 4
+_NARROWEST_BEAM = 4
 _HOPELESS_WIDTH = 45
 """Where least degree gives more, no other greedy order comes within reach of the tables."""
 _OUTCLASSED = 30
@@ -33,7 +34,11 @@ _OUTCLASSED = 30
 _HEATS = (0.3, 0.15, 0.45)
 _FOCUSES = (0.03, 0.3)
 _SHARE_OF_TIME_LEFT = 0.2
+_ROUND_GROWTH = 1.7
 _NOTICEABLE = 0.95
+_PROMISING = 0.65
+_SHARE_ON_TRIAL = 0.15
+"""Of the allowance, until the estimate has fallen to `_PROMISING` times the first one."""
 
 
 def _burden(tree: native.Tree | None) -> float:
@@ -101,22 +106,24 @@ class Search:
 
     def improve(self, allowance: Callable[[float], float]) -> None:
         """Search with growing effort, up to the `allowance` for the best estimate so far."""
-        self.spent, deadline = 0.0, math.inf
+        if self.best is None:
+            return
+        self.spent, deadline, first = 0.0, math.inf, self.seconds
         if not self.run.repeatable:
             deadline = time.monotonic() + _SHARE_OF_TIME_LEFT * self.run.remaining()
 
         def left() -> float:
+            # Gains that are small are mostly errors of the estimate.
+            on_trial = self.spent > 0 and self.seconds > _PROMISING * first
+            allowed = allowance(self.seconds) * (_SHARE_ON_TRIAL if on_trial else 1)
             # Nominal seconds are about real ones, but the machine may be slow or busy.
-            return min(allowance(self.seconds) - self.spent, (deadline - time.monotonic()) / 2)
+            return min(allowed - self.spent, (deadline - time.monotonic()) / 2)
 
-        if self.best is None:
-            return
-        effort, before = _FIRST_ROUND * self._size, self.seconds
+        effort = _FIRST_ROUND * self._size
         self.polish(min(effort, left()))
-        # The effort spent when the estimate last fell noticeably.
-        fruitful = self.spent if self.seconds < _NOTICEABLE * before else 0.0
+        spent_at_last_gain = self.spent
         while left() > 2 * effort:
-            if self.spent > max(5 * fruitful, left() / 8):
+            if self.spent > max(5 * spent_at_last_gain, left() / 4):
                 return
             before = self.seconds
             for source in sorted(self._sources, key=lambda source: source.seconds):
@@ -124,15 +131,17 @@ class Search:
                     self._advance(source, effort, left())
             self._offer(self._leader(), self._anneal(self.best, min(2 * effort, left())))
             if self.seconds < _NOTICEABLE * before:
-                fruitful = self.spent
-            effort *= 1.7
-        if fruitful:
-            self.polish(left())
+                spent_at_last_gain = self.spent
+            effort *= _ROUND_GROWTH
+        self.polish(left())
 
     def _leader(self) -> _Source:
         return min(self._sources, key=lambda source: _burden(source.tree))
 
     def _is_outclassed(self, source: _Source) -> bool:
+        # A narrow beam can go far astray, so it goes on wherever a sweep shows that paths do well.
+        if source is self._beam and self._sweep.tree and not self._is_outclassed(self._sweep):
+            return False
         # The first trees say little about what annealing makes of them.
         patience = max(1, 30 * _FIRST_ROUND * self._size / (self.spent or 1)) ** 2
         return source.tree is not None and source.seconds > _OUTCLASSED * patience * self.seconds
@@ -209,7 +218,7 @@ class Search:
         # Until one has run, guess the effort for each unit of breadth.
         unit = self._beam_effort or self._size * (self.width * 5e-8 + n * 4e-11)
         breadth, order = int(effort / unit), None
-        if breadth < 2:
+        if breadth < _NARROWEST_BEAM:
             return None
         with self.run.attempt():
             seed = self._next_seed()
