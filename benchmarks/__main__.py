@@ -8,7 +8,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import counting, optimizing, scaling, touring
+from benchmarks import counting, optimizing, scaling, slicing, touring
 from benchmarks.harness import Bench, UsageError
 from benchmarks.report import Report
 
@@ -33,6 +33,9 @@ _LIMITS = {
     scaling.linear: 120,
     scaling.reading: 60,
     scaling.limits: 5,
+    slicing.slices: 600,
+    slicing.workers: 600,
+    slicing.cluster: 600,
 }
 SUITES = {suite.__name__.replace("_", "-"): suite for suite in _LIMITS}
 

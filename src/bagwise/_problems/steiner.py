@@ -38,7 +38,8 @@ class SteinerTree(Recurrence[PartitionTable]):
 
 
 def costs(terminals: Collection[int]) -> CostModel:
-    return CostModel(Growth(2.8, 2.6, 4.5), frozenset(terminals), Growth(2.0, 1.8, 3.6))
+    free, terminal = Growth(3, 3, 4, tight_rows=2), Growth(2.05, 2.05, 3.4)
+    return CostModel(free, frozenset(terminals), terminal, 5e-8, 2.5e-8)
 
 
 @dataclass(frozen=True, eq=False)

@@ -70,7 +70,8 @@ class Tour(Recurrence[MatchingTable]):
 
 
 def costs(optional: Collection[int] = ()) -> CostModel:
-    return CostModel(Growth(3.0, 2.1, 5.0), frozenset(optional), Growth(3.4, 2.6, 7.0), 6e-8, 3e-8)
+    required = Growth(3, 2.2, 5.5, tight_rows=1.5, closing_pairs=3.6)
+    return CostModel(required, frozenset(optional), Growth(3.4, 2.6, 7.0), 4e-8, 3e-8)
 
 
 @dataclass(frozen=True, eq=False)
