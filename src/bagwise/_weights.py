@@ -13,6 +13,7 @@ from typing import Any
 from bagwise._errors import InputError
 from bagwise._graph import MAX_EDGES, MAX_WEIGHT_SUM, Graph
 from bagwise._instance import Instance
+from bagwise._metric import Metric
 from bagwise._run import Run
 from bagwise._tree_decomposition import TreeDecomposition, as_decomposition
 
@@ -22,6 +23,9 @@ _ROUNDED_SUM_BITS = 61
 # A float tells apart all decimals of 15 digits, so a shorter one is what its writer meant.
 _DECIMAL_UNITS = 10**15
 _BYTES_PER_EDGE = 64
+_TOO_LARGE = (
+    "the weights are too large: the absolute values of integer weights must sum to less than 2^62"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,6 +123,12 @@ def edge_weights(instance: Instance, weight: Hashable, *, negative: bool = False
     return _weigh(values, len(instance._tails), name, negative)
 
 
+def check_distances(metric: Metric) -> None:
+    """The test of `edge_weights`, for a complete graph whose edges are never listed."""
+    if metric.sum_reaches(MAX_WEIGHT_SUM):
+        raise InputError(f"{_TOO_LARGE}, over all pairs of cities. Scale the instance down")
+
+
 def vertex_weights(instance: Instance, weight: Hashable) -> Weights:
     values = column(instance, weight, of_vertices=True)
     return _weigh(values, len(instance._labels), lambda v: f"vertex {instance._labels[v]!r}", False)
@@ -147,10 +157,7 @@ def _weigh(
         )
     if kinds <= {int}:
         if sum(map(abs, values)) >= MAX_WEIGHT_SUM:
-            raise InputError(
-                "the weights are too large: the absolute values of integer weights must sum "
-                "to less than 2^62. Divide them, or give them as floats"
-            )
+            raise InputError(f"{_TOO_LARGE}. Divide them, or give them as floats")
         return Weights(values, values)
     try:
         exact = _as_decimals(values) if float in kinds else _as_fractions(values)

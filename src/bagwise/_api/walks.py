@@ -16,7 +16,7 @@ from bagwise._metric import Metric
 from bagwise._options import whole
 from bagwise._result import Result
 from bagwise._run import Incumbent, Run
-from bagwise._weights import Weights, column, edge_weights, graph_of
+from bagwise._weights import Weights, check_distances, column, edge_weights, graph_of
 
 Pair = tuple[int, int]
 
@@ -29,6 +29,7 @@ def traveling_salesman(call: Call, weight: Hashable = "weight") -> None:
         call.result.bound = call.n * min(0, min(metric.triangle, default=0))
     if metric is not None and weight is not None and call.decomposition is None and call.n >= 3:
         column(call.instance, weight, of_vertices=False)
+        check_distances(metric)
         _metric_tour(call, metric)
     else:
         _tour(call, call.graph(weight, negative=True)[1])
@@ -50,7 +51,7 @@ def _metric_tour(call: Call, metric: Metric) -> None:
         order = best.items[first:] + best.items[:first]
         result.vertices = call.labels(order)
         result.edges = list(pairwise(result.vertices + result.vertices[:1]))
-        result.value = sum(metric.distance(u, v) for u, v in pairwise([*order, 0]))
+        result.value = best.value
 
 
 def _tour(call: Call, weights: Weights, seeds: Sequence[Sequence[Pair]] = ()) -> None:

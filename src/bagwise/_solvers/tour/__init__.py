@@ -6,7 +6,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable
 from contextlib import nullcontext
-from itertools import combinations
+from itertools import combinations, pairwise, starmap
 
 from bagwise._decomposition.schedule import MAX_WIDTH
 from bagwise._errors import LimitReached
@@ -63,6 +63,20 @@ def solve_metric_tour(
     if not _fits_a_tour(n, fixed):
         run.stats["method"] = "reductions"
         return
+    try:
+        _solve_metric(metric, fixed, run, best)
+    except (LimitReached, MemoryError):
+        # Not offered beforehand, as local search would then start from it.
+        if best.value is None:
+            order = _any_tour(n, fixed)
+            best.offer(sum(starmap(metric.distance, pairwise([*order, order[0]]))), order)
+        raise
+    if best.value is not None:
+        best.raise_bound(best.value)
+
+
+def _solve_metric(metric: Metric, fixed: set[tuple[int, int]], run: Run, best: Incumbent) -> None:
+    n = metric.n
     run.native.require(8 * len(metric.triangle) + 50 * n)
     cities = native.Cities(metric.kind, n, metric.xs, metric.ys, metric.triangle, sorted(fixed))
     if run.preprocess and n > _FEW_CITIES:
@@ -76,8 +90,22 @@ def solve_metric_tour(
         _first_tour(cities, fixed, best, run)
         run.record_max("width", n - 1)
         raise LimitReached("width")
-    if best.value is not None:
-        best.raise_bound(best.value)
+
+
+def _any_tour(n: int, fixed: Collection[tuple[int, int]]) -> list[int]:
+    """The cities as they are numbered, but with each path of fixed pairs in one piece."""
+    partners: dict[int, list[int]] = {}
+    for u, v in fixed:
+        partners.setdefault(u, []).append(v)
+        partners.setdefault(v, []).append(u)
+    order: dict[int, None] = {}
+    # Only a fixed whole tour has no end to start from.
+    for city in [v for v in range(n) if len(partners.get(v, ())) < 2] or [0]:
+        while city not in order:
+            order[city] = None
+            if city in partners:
+                city = min(partners[city], key=order.__contains__)
+    return list(order)
 
 
 def _price_of_bounds(graph: Graph, run: Run) -> float:
