@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bagwise._decomposition import validate
+from bagwise._errors import LimitReached
 from bagwise._graph import Graph
 from bagwise._run import Incumbent, Run
 from bagwise._shrink.depth_first import DepthFirstForest
@@ -105,13 +106,28 @@ def test_a_failed_depth_first_search_is_a_narrow_decomposition(graph, k):
 @given(brute.graphs(max_vertices=7, negative=True, multi=False), st.booleans())
 def test_walks_are_valid_and_within_the_bound(graph, cycle):
     valid = brute.cycles(graph) if cycle else all_paths(graph)
-    bounds = component_bounds(graph, cycle)
+    bounds = component_bounds(graph, cycle, Run())
     assert all(graph.weight_of(s) <= bounds[graph.tails[min(s)]] for s in valid if s)
     assert all(frozenset(s) in valid for s in heavy_walks(graph, 0, cycle, 200, Run()))
-    assert not cycle or set().union(*valid) <= set(core_edges(graph))
+    assert not cycle or set().union(*valid) <= set(core_edges(graph, Run()))
 
 
 def test_complete_bipartite_graph_has_no_path_beyond_twice_its_small_side():
     graph = Graph.from_edges(43, [(u, v, 1) for u in range(3) for v in range(3, 43)])
     assert len(solved(paths.k_path, graph, 7, options={}).items) == 6
     assert solved(paths.k_path, graph, 8, options={}).value is None
+
+
+def test_the_passes_before_the_search_stop_at_a_limit():
+    ring = Graph.from_edges(5, [(v, (v + 1) % 5, 1) for v in range(5)])
+    run = Run()
+    forest = DepthFirstForest(ring, run)
+    run.native.interrupt()
+    for work in (
+        lambda: component_bounds(ring, True, run),
+        lambda: core_edges(ring, run),
+        lambda: forest.windows(4),
+        forest.branches,
+    ):
+        with pytest.raises(LimitReached):
+            work()

@@ -12,7 +12,7 @@ class DepthFirstForest:
     """Every edge of the graph joins a vertex and one of its ancestors."""
 
     def __init__(self, graph: Graph, run: Run) -> None:
-        self.graph = graph
+        self.graph, self._run = graph, run
         self.depth = [-1] * graph.n
         self.parent_edge = [-1] * graph.n
         self.preorder: list[int] = []
@@ -66,6 +66,7 @@ class DepthFirstForest:
         return Bags(bags, [(v, bag[1] if len(bag) > 1 else 0) for v, bag in enumerate(bags) if v])
 
     def _upwards(self, vertex: int, count: int) -> Iterator[int]:
+        self._run.check()
         for step in range(count):
             if step:
                 vertex = self.graph.other_end(self.parent_edge[vertex], vertex)

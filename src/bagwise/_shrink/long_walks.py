@@ -10,7 +10,16 @@ from bagwise._graph import Graph
 from bagwise._run import Run
 
 
-def component_bounds(graph: Graph, cycle: bool) -> list[int]:
+def _edges_at_each(graph: Graph, run: Run) -> Iterator[tuple[int, list[int]]]:
+    """Each vertex with its edges, for as long as the limits allow."""
+    run.check()
+    for v, edges in enumerate(graph.incidence()):
+        if v % 1024 == 0:
+            run.check()
+        yield v, edges
+
+
+def component_bounds(graph: Graph, cycle: bool, run: Run) -> list[int]:
     """For each vertex, an upper bound on the weight of a path or cycle in its component.
 
     Each vertex carries half of two edges at most, and a path's ends half of one.
@@ -18,7 +27,7 @@ def component_bounds(graph: Graph, cycle: bool) -> list[int]:
     component = graph.components()
     doubled = [0] * graph.n
     seconds: dict[int, list[int]] = {}
-    for v, edges in enumerate(graph.incidence()):
+    for v, edges in _edges_at_each(graph, run):
         first, second = heapq.nlargest(2, [0, 0, *(graph.weights[e] for e in edges)])
         doubled[component[v]] += first + second
         seconds.setdefault(component[v], []).append(second)
@@ -28,9 +37,9 @@ def component_bounds(graph: Graph, cycle: bool) -> list[int]:
     return [doubled[root] // 2 for root in component]
 
 
-def core_edges(graph: Graph) -> list[int]:
+def core_edges(graph: Graph, run: Run) -> list[int]:
     """The edges that remain when vertices of degree 1 are peeled off; no cycle uses the others."""
-    edges_at = graph.incidence()
+    edges_at = [edges for _, edges in _edges_at_each(graph, run)]
     degree = [len(edges) for edges in edges_at]
     leaves = [v for v in range(graph.n) if degree[v] == 1]
     for v in leaves:
@@ -39,6 +48,7 @@ def core_edges(graph: Graph) -> list[int]:
             degree[u] -= 1
             if degree[u] == 1:
                 leaves.append(u)
+    run.check()
     peeled = set(leaves)
     return [e for e in range(graph.m) if not {graph.tails[e], graph.heads[e]} & peeled]
 
@@ -50,7 +60,7 @@ def heavy_walks(graph: Graph, start: int, cycle: bool, work: int, run: Run) -> I
     """
     rng = random.Random(0)
     weights = graph.weights
-    arcs = [[(graph.other_end(e, v), e) for e in at] for v, at in enumerate(graph.incidence())]
+    arcs = [[(graph.other_end(e, v), e) for e in at] for v, at in _edges_at_each(graph, run)]
     free = [len(leaving) for leaving in arcs]
     position = [-1] * graph.n
     path: list[int] = []

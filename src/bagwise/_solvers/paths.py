@@ -110,10 +110,11 @@ def _heaviest(
 ) -> None:
     """Improve `best` to a heaviest path or cycle, or to any that weighs `enough`."""
     origin = replace(graph, weights=[-w for w in graph.weights]).lightest_edges()
+    run.check()
     if cycle and run.preprocess:
-        origin = [origin[e] for e in core_edges(graph.with_edges(origin))]
+        origin = [origin[e] for e in core_edges(graph.with_edges(origin), run)]
     simple = graph.with_edges(origin)
-    bounds = component_bounds(simple, cycle)
+    bounds = component_bounds(simple, cycle, run)
     bound = max(bounds, default=0)
     best.raise_bound(-bound)
     goal = bound if enough is None else min(bound, enough)
