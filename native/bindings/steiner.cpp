@@ -57,6 +57,7 @@ void bind_reductions(nb::module_& module) {
   module.def("long_edges", long_edges, ReleaseGil());
   module.def("idle_branches", idle_branches, ReleaseGil());
   module.def("short_links", short_links, ReleaseGil());
+  module.def("unused_in_pockets", unused_in_pockets, ReleaseGil());
   module.def("blocks", blocks, ReleaseGil());
 }
 

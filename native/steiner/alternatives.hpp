@@ -15,6 +15,10 @@ Edits idle_branches(const Network& network, Runtime& runtime);
 // that the path crosses there. The nearest-vertex and short-link tests are special cases.
 Edits short_links(const Network& network, Runtime& runtime);
 
+// Solves small parts with few neighbours for every way in which a tree can meet them, and removes
+// the edges that no answer uses.
+Edits unused_in_pockets(const Network& network, Runtime& runtime);
+
 // A biconnected component, and the vertices that a tree must connect within it.
 using Block = std::pair<Edges, std::vector<int>>;
 std::vector<Block> blocks(const Network& network);

@@ -65,7 +65,7 @@ def kernels(cases):
 
 
 @pytest.mark.parametrize(
-    "test", [None, native.long_edges, native.short_links, native.idle_branches]
+    "test", [None, native.long_edges, native.short_links, native.idle_branches, native.unused_in_pockets]
 )
 def test_a_reduction_keeps_the_optimum_and_the_decomposition(cases, test):
     applied = 0

@@ -10,7 +10,7 @@ from bagwise._native import steiner as native
 from bagwise._run import Incumbent, Run
 
 _ALTERNATIVES = (native.short_links, native.long_edges, native.short_links, native.idle_branches)
-_WORTH_REPEATING = 0.98
+_WORTH_REPEATING = 0.97
 
 
 class Kernel:
@@ -82,7 +82,7 @@ class Kernel:
             self.offer(tree)
         self.raise_bound(self.upper)
 
-    def reduce(self) -> None:
+    def reduce(self, *, thorough: bool = True) -> None:
         """Apply the tests that need no bound, until they achieve little."""
         size = 2 * self.network.m
         while self.network.m < _WORTH_REPEATING * size:
@@ -91,6 +91,8 @@ class Kernel:
                 if self.solved:
                     return
                 self.apply(test(self.network, self.run.native))
+            if thorough and not self.solved and self.network.m >= _WORTH_REPEATING * size:
+                self.apply(native.unused_in_pockets(self.network, self.run.native))
 
     def eliminate(self, dual: native.Dual) -> None:
         """Take a dual's bound, and remove the edges that its reduced costs rule out."""

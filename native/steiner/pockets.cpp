@@ -1,0 +1,190 @@
+// A pocket is a small connected set of vertices with few neighbours, its rim. All that the rest of
+// a tree asks of it is to join the pocket's terminals and some groups of rim vertices. One lightest
+// answer to each such demand is enough, so the pocket's other edges can go (Polzin and Vahdati).
+#include <array>
+#include <bit>
+
+#include "steiner/alternatives.hpp"
+
+namespace bagwise::steiner {
+namespace {
+
+constexpr int kMostRim = 4, kMostFree = 9, kMostInside = 56;
+constexpr std::size_t kMostDegree = 64, kMostEliminated = 12;
+
+struct Pocket {
+  std::vector<int> inside, rim;
+  int free = 0;  // The non-terminals inside.
+};
+
+// The largest small subtrees of an elimination by least degree. No two of them are adjacent, and
+// the first terminal is in none.
+std::vector<Pocket> find_pockets(const Network& network, Ticker& ticker) {
+  std::vector<std::vector<int>> around(network.n);
+  std::vector<Pocket> grown(network.n);
+  std::vector<std::vector<int>> beside(network.n);  // The subtrees that have a vertex in their rim.
+  std::vector<char> fixed(network.n), absorbed(network.n);
+  Heap<> heap;
+  const auto enqueue = [&](int v) {
+    fixed[v] |= around[v].size() > kMostDegree;
+    if (around[v].size() <= kMostEliminated) heap.push(std::ssize(around[v]), v);
+  };
+  for (int v = 0; v < network.n; ++v) {
+    for (Arc arc : network.out(v)) around[v].push_back(arc.to);
+    std::ranges::sort(around[v]);
+    enqueue(v);
+  }
+  fixed[network.terminals[0]] = 1;
+  std::vector<int> order, merged;
+  while (!heap.empty()) {
+    const auto [degree, v] = heap.pop();
+    if (fixed[v] || degree != std::ssize(around[v])) continue;
+    fixed[v] = 1;
+    ticker.tick(degree * degree);
+    Pocket pocket{{v}, around[v], !network.is_terminal[v]};
+    std::erase_if(beside[v], [&](int child) { return absorbed[child]; });
+    for (int child : beside[v]) {
+      pocket.inside.insert(pocket.inside.end(), grown[child].inside.begin(), grown[child].inside.end());
+      pocket.free += grown[child].free;
+    }
+    if (pocket.free > kMostFree || std::ssize(pocket.inside) > kMostInside) continue;
+    for (int child : beside[v]) absorbed[child] = 1;
+    for (int u : pocket.rim) {
+      if (fixed[u]) continue;
+      merged.clear();
+      std::ranges::set_union(around[u], pocket.rim, std::back_inserter(merged));
+      std::erase_if(merged, [&](int w) { return w == u || w == v; });
+      around[u] = merged;
+      beside[u].push_back(v);
+      enqueue(u);
+    }
+    grown[v] = std::move(pocket);
+    order.push_back(v);
+  }
+  std::vector<Pocket> pockets;
+  std::vector<char> covered(network.n);
+  for (int i = static_cast<int>(order.size()) - 1; i >= 0; --i) {
+    Pocket& pocket = grown[order[i]];
+    if (covered[order[i]] || std::ssize(pocket.rim) > kMostRim) continue;
+    for (int v : pocket.inside) covered[v] = 1;
+    if (pocket.inside.size() > 1) pockets.push_back(std::move(pocket));
+  }
+  return pockets;
+}
+
+// Numbers the vertices by bits: first the non-terminals inside, then the terminals, then the rim.
+class PocketSolver {
+ public:
+  PocketSolver(const Network& network, Pocket pocket, std::vector<int>& number, Ticker& ticker)
+      : ticker_(ticker),
+        inside_(static_cast<int>(pocket.inside.size())),
+        rim_(static_cast<int>(pocket.rim.size())) {
+    std::ranges::partition(pocket.inside, [&](int v) { return !network.is_terminal[v]; });
+    for (int i = 0; i < inside_; ++i) number[pocket.inside[i]] = i;
+    for (int i = 0; i < rim_; ++i) {
+      number[pocket.rim[i]] = inside_ + i;
+      optional_[i] = !network.is_terminal[pocket.rim[i]];
+    }
+    for (int v : pocket.inside) {
+      for (Arc arc : network.out(v)) {
+        if (number[v] > number[arc.to]) continue;
+        links_.push_back({network.weights[arc.edge()], arc.edge(), number[v], number[arc.to]});
+      }
+    }
+    std::ranges::sort(links_, {}, [](const Link& link) { return std::pair(link.weight, link.edge); });
+    // No demand is easier than that of a rim that is one group already.
+    terminals_ = bit(inside_) - bit(pocket.free);
+    std::vector<Weight> floors;
+    for (Bits free = 0; free < bit(pocket.free); ++free) floors.push_back(span(free, kFar, false));
+    for (int free : order_by(floors)) choices_.emplace_back(floors[free], free);
+  }
+
+  void list_unused(Edges& unused) {
+    answer_demands(0, 0);
+    for (std::size_t i = 0; i < links_.size(); ++i) {
+      if (!links_[i].used) unused.push_back(links_[i].edge);
+    }
+  }
+
+ private:
+  using Bits = std::uint64_t;
+  struct Link {
+    Weight weight;
+    int edge, a, b;
+    bool used = false;
+  };
+  static constexpr int kUnused = -1;
+  static Bits bit(int i) { return Bits{1} << i; }
+
+  // Runs through the ways to put the rim's vertices from `next` on into groups, or leave them out.
+  void answer_demands(int next, int groups) {
+    if (next < rim_) {
+      for (int group = optional_[next] ? kUnused : 0; group <= groups; ++group) {
+        group_[next] = group;
+        answer_demands(next + 1, groups + (group == groups));
+      }
+      return;
+    }
+    if (groups == 0) return;  // There is a terminal outside, so the pocket has nothing to do.
+    Weight least = kFar;
+    Bits best = 0;
+    for (auto [floor, free] : choices_) {
+      if (floor >= least) break;
+      if (const Weight weight = span(free, least, false); weight < least) least = weight, best = free;
+    }
+    if (least < kFar) span(best, kFar, true);
+  }
+
+  // Kruskal's algorithm on the terminals, the chosen non-terminals and the groups. Gives kFar if
+  // they cannot be joined for less than `limit`.
+  Weight span(Bits free, Weight limit, bool record) {
+    ticker_.tick(links_.size());
+    std::array<std::uint8_t, kMostInside + kMostRim> parent;
+    std::iota(parent.begin(), parent.end(), 0);
+    Bits members = terminals_ | free;
+    int missing = std::popcount(members) - 1;
+    for (int i = 0; i < rim_; ++i) {
+      if (group_[i] == kUnused) continue;
+      const int first = static_cast<int>(std::ranges::find(group_, group_[i]) - group_.begin());
+      members |= bit(inside_ + i), missing += first == i;
+      parent[inside_ + i] = static_cast<std::uint8_t>(inside_ + first);
+    }
+    const auto find = [&](int v) {
+      while (parent[v] != v) v = parent[v] = parent[parent[v]];
+      return v;
+    };
+    Weight sum = 0;
+    for (Link& link : links_) {
+      if (missing == 0 || sum >= limit) break;
+      if (!(members >> link.a & members >> link.b & 1)) continue;
+      const int a = find(link.a), b = find(link.b);
+      if (a == b) continue;
+      parent[a] = static_cast<std::uint8_t>(b), sum += link.weight, --missing;
+      link.used |= record;
+    }
+    return missing == 0 ? sum : kFar;
+  }
+
+  Ticker& ticker_;
+  int inside_, rim_;
+  Bits terminals_;
+  std::array<bool, kMostRim> optional_{};
+  std::array<int, kMostRim> group_{};
+  std::vector<Link> links_;
+  std::vector<std::pair<Weight, Bits>> choices_;  // Sets of non-terminals, by a bound on their cost.
+};
+
+}  // namespace
+
+Edits unused_in_pockets(const Network& network, Runtime& runtime) {
+  runtime.require(std::size_t{400} * network.n + std::size_t{16} * network.m);
+  Ticker ticker(runtime);
+  std::vector<int> number(network.n);
+  Edits edits;
+  for (Pocket& pocket : find_pockets(network, ticker)) {
+    PocketSolver(network, std::move(pocket), number, ticker).list_unused(edits.removed);
+  }
+  return edits;
+}
+
+}  // namespace bagwise::steiner
