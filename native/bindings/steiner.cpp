@@ -87,6 +87,9 @@ void bind_bounds(nb::module_& module) {
       .def("purge", &Relaxation::purge, ReleaseGil())
       .def("certify", &Relaxation::certify, ReleaseGil())
       .def("close_arcs", &Relaxation::close_arcs, ReleaseGil())
+      .def("closed_arcs", &Relaxation::closed_arcs)
+      .def("branch", &Relaxation::branch, ReleaseGil())
+      .def("steps", &Relaxation::steps)
       .def("entries", &Relaxation::entries);
 }
 

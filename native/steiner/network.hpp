@@ -141,7 +141,9 @@ class Effort {
     spent_ += steps;
     ticker_.tick(steps);
   }
-  bool exhausted() const { return static_cast<double>(spent_) > allowed_; }
+  bool exhausted(std::size_t planned = 0) const {
+    return static_cast<double>(spent_ + planned) > allowed_;
+  }
   std::size_t spent() const { return spent_; }
 
  private:

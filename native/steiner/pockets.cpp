@@ -44,7 +44,8 @@ std::vector<Pocket> find_pockets(const Network& network, Ticker& ticker) {
     Pocket pocket{{v}, around[v], !network.is_terminal[v]};
     std::erase_if(beside[v], [&](int child) { return absorbed[child]; });
     for (int child : beside[v]) {
-      pocket.inside.insert(pocket.inside.end(), grown[child].inside.begin(), grown[child].inside.end());
+      pocket.inside.insert(pocket.inside.end(), grown[child].inside.begin(),
+                           grown[child].inside.end());
       pocket.free += grown[child].free;
     }
     if (pocket.free > kMostFree || std::ssize(pocket.inside) > kMostInside) continue;
@@ -91,7 +92,8 @@ class PocketSolver {
         links_.push_back({network.weights[arc.edge()], arc.edge(), number[v], number[arc.to]});
       }
     }
-    std::ranges::sort(links_, {}, [](const Link& link) { return std::pair(link.weight, link.edge); });
+    std::ranges::sort(links_, {},
+                      [](const Link& link) { return std::pair(link.weight, link.edge); });
     // No demand is easier than that of a rim that is one group already.
     terminals_ = bit(inside_) - bit(pocket.free);
     std::vector<Weight> floors;
@@ -130,7 +132,8 @@ class PocketSolver {
     Bits best = 0;
     for (auto [floor, free] : choices_) {
       if (floor >= least) break;
-      if (const Weight weight = span(free, least, false); weight < least) least = weight, best = free;
+      if (const Weight weight = span(free, least, false); weight < least)
+        least = weight, best = free;
     }
     if (least < kFar) span(best, kFar, true);
   }
@@ -171,7 +174,8 @@ class PocketSolver {
   std::array<bool, kMostRim> optional_{};
   std::array<int, kMostRim> group_{};
   std::vector<Link> links_;
-  std::vector<std::pair<Weight, Bits>> choices_;  // Sets of non-terminals, by a bound on their cost.
+  std::vector<std::pair<Weight, Bits>>
+      choices_;  // Sets of non-terminals, by a bound on their cost.
 };
 
 }  // namespace

@@ -10,14 +10,14 @@ __extension__ using Wide = __int128;
 
 constexpr double kRoomToSpare = 1e-3;
 constexpr Weight kFinestScale = 1 << 24;
-constexpr double kAscentSteps = 2e7;
+constexpr double kAscentSteps = 2e7, kFlowStepsPerEdge = 6000;
 constexpr std::size_t kFirstEntriesPerEdge = 40;
 
-double excess(const Row& row, const std::vector<double>& values) {
-  double sum = -row.least;
-  for (int arc : row.plus) sum += values[arc];
-  for (int arc : row.minus) sum -= values[arc];
-  return sum;
+Saddle saddle_for(const Network& network) {
+  std::vector<double> costs;
+  for (Weight weight : network.weights) costs.insert(costs.end(), 2, static_cast<double>(weight));
+  const double light = costs[2 * order_by(network.weights)[network.m / 4]];
+  return Saddle(std::move(costs), light / 4);
 }
 
 // A collision only costs a row, never soundness.
@@ -31,21 +31,15 @@ std::uint64_t fingerprint(const Row& row) {
 }  // namespace
 
 Relaxation::Relaxation(std::shared_ptr<Network> shared, int root, Runtime& runtime)
-    : network_(shared), root_(root), closed_(2 * shared->m), values_(2 * shared->m) {
+    : network_(shared), root_(root), closed_(2 * shared->m), saddle_(saddle_for(*shared)) {
   const Network& network = *shared;
-  for (int arc = 0; arc < 2 * network.m; ++arc) {
-    costs_.push_back(static_cast<double>(network.weights[arc >> 1]));
-  }
-  balance_ = costs_[2 * order_by(network.weights)[network.m / 4]] / 4;
   std::vector<int> row_of(network.n, -1);
   for (int t : network.terminals) {
     if (t == root) continue;
-    Row entered{{}, {}, 1, true};
-    for (Arc arc : network.out(t)) entered.plus.push_back(arc.id ^ 1);
     row_of[t] = static_cast<int>(rows_.size());
-    rows_.push_back(std::move(entered));
+    require(t);
   }
-  // Each cut uses up the slack of an arc, and each of its arcs is a step.
+  // Each arc of a cut is a step, so this bounds their memory.
   const double steps = std::min(kAscentSteps, static_cast<double>(runtime.available()) / 32);
   std::vector<Cut> cuts;
   ascend(network, trivial_dual(network, root), steps, runtime, &cuts);
@@ -64,6 +58,12 @@ Relaxation::Relaxation(std::shared_ptr<Network> shared, int root, Runtime& runti
   }
 }
 
+void Relaxation::require(int v) {
+  sinks_.push_back(v);
+  rows_.push_back({{}, {}, 1, true});
+  for (Arc arc : network_->out(v)) rows_.back().plus.push_back(arc.id ^ 1);
+}
+
 void Relaxation::drop_closed_arcs(Row& row) const {
   for (auto* arcs : {&row.plus, &row.minus})
     std::erase_if(*arcs, [&](int a) { return closed_[a]; });
@@ -75,12 +75,13 @@ void Relaxation::insert(Row row) {
 }
 
 void Relaxation::iterate(int iterations, Runtime& runtime) {
-  approach_saddle(costs_, rows_, values_, balance_, iterations, runtime);
+  saddle_.approach(rows_, iterations, runtime);
+  steps_ += iterations * entries() / 4;
 }
 
 void Relaxation::adopt(std::vector<double> values, const std::vector<double>& multipliers) {
-  values.resize(values_.size());
-  values_ = std::move(values);
+  values.resize(saddle_.values.size());
+  saddle_.values = std::move(values);
   for (std::size_t i = 0; i < rows_.size(); ++i) {
     rows_[i].multiplier = i < multipliers.size() ? multipliers[i] : 0;
   }
@@ -107,12 +108,12 @@ void Relaxation::separate_vertex(int v, double tolerance) {
   double entering = 0, leaving = 0;
   for (Arc arc : network_->out(v)) {
     in.push_back(arc.id ^ 1), out.push_back(arc.id);
-    entering += values_[arc.id ^ 1], leaving += values_[arc.id];
+    entering += saddle_.values[arc.id ^ 1], leaving += saddle_.values[arc.id];
   }
   if (entering > 1 + tolerance) insert({{}, in, -1});
   if (entering > leaving + tolerance) insert({out, in, 0});
   for (int arc : out) {
-    if (values_[arc] + values_[arc ^ 1] <= entering + tolerance) continue;
+    if (saddle_.values[arc] + saddle_.values[arc ^ 1] <= entering + tolerance) continue;
     Row row{in, {arc}, 0};
     std::erase(row.plus, arc ^ 1);
     insert(std::move(row));
@@ -126,9 +127,12 @@ int Relaxation::separate(double tolerance, Runtime& runtime) {
   for (int v = 0; v < network_->n; ++v) {
     if (!network_->is_terminal[v]) separate_vertex(v, tolerance);
   }
-  for (auto& cut : violated_cuts(*network_, root_, values_, closed_, tolerance, runtime)) {
+  Effort effort(runtime, kFlowStepsPerEdge * network_->m);
+  for (auto& cut : violated_cuts(*network_, root_, sinks_, saddle_.values, closed_, tolerance,
+                                 steps_, effort)) {
     insert({std::move(cut), {}, 1});
   }
+  steps_ += 2 * effort.spent() + 10 * entries() + 200 * std::size_t(network_->m);
   return static_cast<int>(rows_.size() - before);
 }
 
@@ -136,7 +140,8 @@ std::vector<int> Relaxation::purge(int patience) {
   std::vector<int> dropped;
   for (std::size_t i = 0; i < rows_.size(); ++i) {
     Row& row = rows_[i];
-    const bool idle = !row.exact && row.multiplier == 0 && excess(row, values_) > kRoomToSpare;
+    const bool idle =
+        !row.exact && row.multiplier == 0 && row.excess(saddle_.values) > kRoomToSpare;
     row.idle = idle ? row.idle + 1 : 0;
     if (row.idle >= patience) dropped.push_back(static_cast<int>(i));
   }
@@ -179,28 +184,30 @@ Dual Relaxation::certify(Runtime& runtime) const {
   return ascend(network, std::move(dual), static_cast<double>(20 * network.m), runtime);
 }
 
-std::vector<int> Relaxation::close_arcs(const Dual& dual, Weight upper, Runtime& runtime) {
+void Relaxation::close_arcs(const Dual& dual, Weight upper, Runtime& runtime) {
   const std::vector<char> costly = costly_arcs(*network_, dual, upper, runtime);
+  for (int arc = 0; arc < 2 * network_->m; ++arc) closed_[arc] |= costly[arc];
+  for (Row& row : rows_) drop_closed_arcs(row);
+}
+
+std::vector<int> Relaxation::closed_arcs() const {
   std::vector<int> arcs;
   for (int arc = 0; arc < 2 * network_->m; ++arc) {
-    if (costly[arc] && !std::exchange(closed_[arc], 1)) arcs.push_back(arc);
+    if (closed_[arc]) arcs.push_back(arc);
   }
-  for (Row& row : rows_) drop_closed_arcs(row);
   return arcs;
 }
 
-bool Relaxation::converged(double tolerance) const {
-  std::vector<double> reduced = costs_;
-  double error = 0;
-  for (const Row& row : rows_) {
-    error += std::abs(row.multiplier * excess(row, values_));
-    for (int arc : row.plus) reduced[arc] -= row.multiplier;
-    for (int arc : row.minus) reduced[arc] += row.multiplier;
+Relaxation Relaxation::branch(int v, bool used, Runtime& runtime) const {
+  runtime.require(4 * entries() + 128 * (rows_.size() + network_->m));
+  Relaxation child = *this;
+  if (used) child.require(v);
+  for (Arc arc : network_->out(v)) {
+    if (!used) child.closed_[arc.id] = child.closed_[arc.id ^ 1] = 1;
   }
-  for (std::size_t arc = 0; arc < reduced.size(); ++arc) {
-    error += reduced[arc] * (values_[arc] - (reduced[arc] < 0));
-  }
-  return error <= tolerance;
+  for (Row& row : child.rows_) child.drop_closed_arcs(row);
+  child.saddle_.restart();
+  return child;
 }
 
 std::size_t Relaxation::entries() const {

@@ -35,32 +35,41 @@ class Relaxation {
 
   Dual certify(Runtime& runtime) const;
 
-  // From now on speaks only of trees lighter than `upper`. Lists the arcs newly ruled out.
-  std::vector<int> close_arcs(const Dual& dual, Weight upper, Runtime& runtime);
+  // From now on speaks only of trees lighter than `upper`.
+  void close_arcs(const Dual& dual, Weight upper, Runtime& runtime);
+  std::vector<int> closed_arcs() const;
 
-  const std::vector<double>& values() const { return values_; }
+  // A copy that speaks only of the trees with, or without, the non-terminal v.
+  Relaxation branch(int v, bool used, Runtime& runtime) const;
+
+  const std::vector<double>& values() const { return saddle_.values; }
   // Whether values and multipliers are complementary, up to this much weight in all.
-  bool converged(double tolerance) const;
+  bool converged(double tolerance) const { return saddle_.error(rows_) <= tolerance; }
   std::size_t entries() const;
+  // The work so far, in steps of a few nanoseconds.
+  std::size_t steps() const { return steps_; }
 
  private:
+  void require(int v);
   void insert(Row row);
   void drop_closed_arcs(Row& row) const;
   void separate_vertex(int v, double tolerance);
 
   std::shared_ptr<Network> network_;
   int root_;
+  std::vector<int> sinks_;  // The vertices that the root must reach.
   std::vector<char> closed_;
   std::vector<Row> rows_;
   std::unordered_set<std::uint64_t> fingerprints_;
-  std::vector<double> costs_, values_;
-  double balance_;
+  Saddle saddle_;
+  std::size_t steps_ = 0;
 };
 
-// Sets of open arcs that part the root from a terminal, with values short of 1 by `tolerance`.
+// Sets of open arcs that part the root from a sink, with values short of 1 by `tolerance`.
 std::vector<std::vector<int>> violated_cuts(const Network& network, int root,
+                                            std::vector<int> sinks,
                                             const std::vector<double>& values,
                                             const std::vector<char>& closed, double tolerance,
-                                            Runtime& runtime);
+                                            std::uint64_t seed, Effort& effort);
 
 }  // namespace bagwise::steiner

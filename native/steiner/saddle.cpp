@@ -1,140 +1,213 @@
 #include "steiner/saddle.hpp"
 
 #include <cmath>
+#include <cstring>
 #include <limits>
 
 namespace bagwise::steiner {
 namespace {
 
+constexpr double kMargin = 1.5, kAdaptation = 0.3;
 constexpr int kLanes = 8;
+using Lanes = float __attribute__((vector_size(kLanes * sizeof(float))));
+constexpr float kUnbounded = std::numeric_limits<float>::infinity();
 
-// The variables of one side, sorted by their number of entries and cut into slices of kLanes.
-// A slice's entries are interleaved and padded to one length, so that its sums run side by side.
-struct Side {
-  explicit Side(const std::vector<int>& lengths) : place(lengths.size(), -1) {
-    std::vector<int> order = order_by({lengths.begin(), lengths.end()});
-    std::erase_if(order, [&](int i) { return lengths[i] == 0; });
-    size = (static_cast<int>(order.size()) + kLanes - 1) / kLanes * kLanes;
-    for (auto* list : {&anchor, &latest, &offset, &step, &low, &high}) list->resize(size);
-    starts.assign(size / kLanes + 1, 0);
-    for (int p = 0; p < std::ssize(order); ++p) {
-      place[order[p]] = p;
-      step[p] = 1.0 / lengths[order[p]];
-      starts[p / kLanes + 1] = starts[p / kLanes] + std::size_t{kLanes} * lengths[order[p]];
+// The primal or the dual variables. Each is held as its distance from where the round began, for
+// which single precision is enough. They are sorted by their number of entries and cut into slices
+// of kLanes, whose entries are interleaved and padded, so that a slice's sums run side by side.
+class Side {
+ public:
+  explicit Side(const std::vector<int>& lengths) : place_(lengths.size(), -1) {
+    std::vector<int> next(*std::ranges::max_element(lengths) + 2);
+    for (int length : lengths) next[length + 1] += length > 0;
+    std::partial_sum(next.begin(), next.end(), next.begin());
+    size_ = (next.back() + kLanes - 1) / kLanes * kLanes;
+    for (auto* list : {&current_, &latest_, &gradient_, &step_, &low_, &high_}) list->resize(size_);
+    starts_.resize(size_ / kLanes + 1);
+    for (std::size_t i = 0; i < lengths.size(); ++i) {
+      if (lengths[i] == 0) continue;
+      const int p = place_[i] = next[lengths[i]]++;
+      step_[p] = 1.0f / static_cast<float>(lengths[i]);
+      starts_[p / kLanes + 1] = std::max(starts_[p / kLanes + 1], std::size_t{kLanes} * lengths[i]);
     }
-    entries.resize(starts.back());
-    filled.resize(size);
-    shown.resize(2 * size + 1);
+    std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
+    entries_.resize(starts_.back()), filled_.resize(size_), shown_.resize(2 * size_ + 1);
   }
 
-  // Where the other side reads a variable, or its negative. Position 0 holds a zero, for padding.
-  int slot(int p, bool negated) const { return 1 + p + negated * size; }
-  void link(int p, int slot) {
-    entries[starts[p / kLanes] + kLanes * filled[p]++ + p % kLanes] = slot;
+  bool has(int i) const { return place_[i] >= 0; }
+  void define(int i, double gradient, double low, double high) {
+    const int p = place_[i];
+    gradient_[p] = static_cast<float>(gradient);
+    low_[p] = static_cast<float>(low), high_[p] = static_cast<float>(high);
+  }
+  void link(int i, const Side& other, int j, bool negated) {
+    const int p = place_[i];
+    entries_[starts_[p / kLanes] + std::size_t{kLanes} * filled_[p]++ + p % kLanes] =
+        1 + other.place_[j] + negated * other.size_;
   }
 
-  // One projected gradient step from `current`, which then moves to its reflection in the result,
-  // drawn back towards the anchor. The other side sees the reflection, or else the new current.
+  // One projected gradient step. The variables then move to their reflection in its result, times
+  // `keep`. The other side sees the reflection itself, or else where they moved to.
   template <bool kShowReflection>
-  void advance(const std::vector<double>& other, double rate, double pull) {
-    for (int base = 0; base < size; base += kLanes) {
-      double sums[kLanes] = {}, results[kLanes], moved[kLanes], visible[kLanes];
-      const int* end = entries.data() + starts[base / kLanes + 1];
-      for (const int* at = entries.data() + starts[base / kLanes]; at != end; at += kLanes) {
-        for (int lane = 0; lane < kLanes; ++lane) sums[lane] += other[at[lane]];
+  void advance(const Side& other, float rate, float keep) {
+    const float* seen = other.shown_.data();
+    const int* at = entries_.data();
+    for (int p = 0; p < size_; p += kLanes) {
+      Lanes sum, current, step, low, high;
+      load(sum, gradient_, p), load(current, current_, p), load(step, step_, p);
+      load(low, low_, p), load(high, high_, p);
+      for (const int* end = entries_.data() + starts_[p / kLanes + 1]; at != end; at += kLanes) {
+        sum += Lanes{seen[at[0]], seen[at[1]], seen[at[2]], seen[at[3]],
+                     seen[at[4]], seen[at[5]], seen[at[6]], seen[at[7]]};
       }
-      for (int lane = 0; lane < kLanes; ++lane) {
-        const int p = base + lane;
-        const double free = current[p] + rate * step[p] * (sums[lane] - offset[p]);
-        const double floor = low[p], ceiling = high[p], raised = free > floor ? free : floor;
-        results[lane] = raised < ceiling ? raised : ceiling;
-        const double reflection = 2 * results[lane] - current[p];
-        moved[lane] = reflection + pull * (anchor[p] - reflection);
-        visible[lane] = kShowReflection ? reflection : moved[lane];
-      }
-      std::copy_n(results, kLanes, &latest[base]);
-      std::copy_n(moved, kLanes, &current[base]);
-      std::copy_n(visible, kLanes, &shown[1 + base]);
-      for (int lane = 0; lane < kLanes; ++lane) shown[1 + size + base + lane] = -visible[lane];
+      Lanes result = current + rate * step * sum;
+      result = result > low ? result : low;
+      result = result < high ? result : high;
+      const Lanes reflection = 2 * result - current, moved = keep * reflection;
+      const Lanes visible = kShowReflection ? reflection : moved, negated = -visible;
+      store(result, latest_, p), store(moved, current_, p);
+      store(visible, shown_, 1 + p), store(negated, shown_, 1 + size_ + p);
     }
   }
 
-  void start() {
-    current = latest = anchor;
-    for (int p = 0; p < size; ++p) shown[slot(p, true)] = -(shown[slot(p, false)] = anchor[p]);
+  // Where a variable that began at `start` is now. Its lower limit, if it has one, is exactly 0.
+  double result(int i, double start) const {
+    const int p = place_[i];
+    return latest_[p] == low_[p] ? 0 : start + latest_[p];
   }
 
   double distance_moved() const {
     double sum = 0;
-    for (int p = 0; p < size; ++p) {
-      if (step[p] > 0) sum += (latest[p] - anchor[p]) * (latest[p] - anchor[p]) / step[p];
+    for (int p = 0; p < size_; ++p) {
+      if (step_[p] > 0) sum += double{latest_[p]} * latest_[p] / step_[p];
     }
     return std::sqrt(sum);
   }
 
-  int size;
-  std::vector<int> place, entries, filled;
-  std::vector<std::size_t> starts;
-  std::vector<double> anchor, current, latest, offset, step, low, high, shown;
+ private:
+  static void load(Lanes& lanes, const std::vector<float>& list, int p) {
+    std::memcpy(&lanes, &list[p], sizeof lanes);
+  }
+  static void store(const Lanes& lanes, std::vector<float>& list, int p) {
+    std::memcpy(&list[p], &lanes, sizeof lanes);
+  }
+
+  int size_;
+  std::vector<int> place_, entries_, filled_;
+  std::vector<std::size_t> starts_;
+  std::vector<float> current_, latest_, gradient_, step_, low_, high_;
+  std::vector<float> shown_;  // A zero for the padding, the variables, and their negatives.
 };
 
-void iterate(Side& primal, Side& dual, double balance, double pull) {
-  constexpr double eta = 1;
-  primal.advance<true>(dual.shown, eta / balance, pull);
-  dual.advance<false>(primal.shown, -eta * balance, pull);
+void iterate(Side& primal, Side& dual, float balance, float keep) {
+  primal.advance<true>(dual, 1 / balance, keep);
+  dual.advance<false>(primal, -balance, keep);
 }
 
-BAGWISE_AVX2 void iterate_avx2(Side& primal, Side& dual, double balance, double pull) {
-  iterate(primal, dual, balance, pull);
+BAGWISE_AVX2 void iterate_avx2(Side& primal, Side& dual, float balance, float keep) {
+  iterate(primal, dual, balance, keep);
+}
+
+template <class Visit>
+void for_each_entry(const Row& row, Visit visit) {
+  for (int column : row.plus) visit(column, false);
+  for (int column : row.minus) visit(column, true);
 }
 
 }  // namespace
 
-void approach_saddle(const std::vector<double>& costs, std::vector<Row>& rows,
-                     std::vector<double>& values, double& balance, int iterations,
-                     Runtime& runtime) {
-  std::vector<int> column_lengths(costs.size()), row_lengths;
-  std::size_t entries = 0;
+double Row::excess(const std::vector<double>& values) const {
+  double sum = -least;
+  for (int column : plus) sum += values[column];
+  for (int column : minus) sum -= values[column];
+  return sum;
+}
+
+Saddle::Saddle(std::vector<double> costs, double balance)
+    : values(costs.size()),
+      costs_(std::move(costs)),
+      earlier_reduced_(costs_.size()),
+      drift_(costs_.size()),
+      first_balance_(balance),
+      balance_(balance) {}
+
+std::vector<double> Saddle::reduced_costs(const std::vector<Row>& rows) const {
+  std::vector<double> reduced = costs_;
   for (const Row& row : rows) {
-    for (int column : row.plus) ++column_lengths[column];
-    for (int column : row.minus) ++column_lengths[column];
-    row_lengths.push_back(static_cast<int>(row.plus.size() + row.minus.size()));
-    entries += row_lengths.back();
+    for (int column : row.plus) reduced[column] -= row.multiplier;
+    for (int column : row.minus) reduced[column] += row.multiplier;
   }
-  runtime.require(16 * entries + 100 * (rows.size() + costs.size()));
+  return reduced;
+}
+
+// A column rests at 0 for a round if its reduced cost is far above what that has lately moved by,
+// and above what the violated rows are about to take off it. Rows are shorter without it, and
+// take longer steps.
+std::vector<char> Saddle::moving_columns(const std::vector<Row>& rows,
+                                         const std::vector<double>& reduced) {
+  std::vector<double> pressure(costs_.size());
+  for (const Row& row : rows) {
+    const double lack = -row.excess(values);
+    if (lack <= 0) continue;
+    for (int column : row.plus) pressure[column] += lack;
+  }
+  std::vector<char> moving(costs_.size());
+  for (std::size_t j = 0; j < costs_.size(); ++j) {
+    drift_[j] = std::max(drift_[j] / 2, std::abs(reduced[j] - earlier_reduced_[j]));
+    moving[j] = values[j] > 0 || reduced[j] <= kMargin * (drift_[j] + pressure[j] * balance_);
+  }
+  earlier_reduced_ = reduced;
+  return moving;
+}
+
+void Saddle::approach(std::vector<Row>& rows, int iterations, Runtime& runtime) {
+  const int columns = static_cast<int>(costs_.size()), count = static_cast<int>(rows.size());
+  const std::vector<double> reduced = reduced_costs(rows);
+  const std::vector<char> moving = moving_columns(rows, reduced);
+  std::vector<int> column_lengths(columns), row_lengths(count);
+  std::size_t entries = 0;
+  for (int i = 0; i < count; ++i) {
+    for_each_entry(
+        rows[i], [&](int j, bool) { column_lengths[j] += moving[j], row_lengths[i] += moving[j]; });
+    entries += row_lengths[i];
+  }
+  runtime.require(16 * entries + 64 * (rows.size() + costs_.size()));
   Side primal(column_lengths), dual(row_lengths);
-  for (std::size_t j = 0; j < costs.size(); ++j) {
-    const int p = primal.place[j];
-    if (p >= 0) primal.anchor[p] = values[j], primal.offset[p] = costs[j], primal.high[p] = 1;
+  for (int j = 0; j < columns; ++j) {
+    if (primal.has(j)) primal.define(j, -reduced[j], -values[j], 1 - values[j]);
   }
-  for (std::size_t i = 0; i < rows.size(); ++i) {
-    const int q = dual.place[i];
-    if (q < 0) continue;
-    dual.anchor[q] = rows[i].multiplier, dual.offset[q] = rows[i].least;
-    dual.high[q] = std::numeric_limits<double>::infinity();
-    dual.low[q] = rows[i].exact ? -dual.high[q] : 0;
-    for (bool negated : {false, true}) {
-      for (int column : negated ? rows[i].minus : rows[i].plus) {
-        const int p = primal.place[column];
-        primal.link(p, dual.slot(q, negated)), dual.link(q, primal.slot(p, negated));
-      }
-    }
+  for (int i = 0; i < count; ++i) {
+    if (!dual.has(i)) continue;
+    const Row& row = rows[i];
+    dual.define(i, row.excess(values), row.exact ? -kUnbounded : -row.multiplier, kUnbounded);
+    for_each_entry(row, [&](int j, bool negated) {
+      if (moving[j]) primal.link(j, dual, i, negated), dual.link(i, primal, j, negated);
+    });
   }
-  primal.start(), dual.start();
+
   Ticker ticker(runtime);
-  for (int k = 0; k < iterations; ++k) {
+  for (int k = 1; k <= iterations; ++k) {
     ticker.tick(entries / 4 + 1);
-    (use_avx2() ? iterate_avx2 : iterate)(primal, dual, balance, 1.0 / (k + 2));
+    const float keep = static_cast<float>(k) / static_cast<float>(k + 1);
+    (use_avx2() ? iterate_avx2 : iterate)(primal, dual, static_cast<float>(balance_), keep);
   }
-  for (std::size_t j = 0; j < costs.size(); ++j) {
-    values[j] = primal.place[j] < 0 ? 0 : primal.latest[primal.place[j]];
+
+  for (int j = 0; j < columns; ++j) values[j] = primal.has(j) ? primal.result(j, values[j]) : 0;
+  for (int i = 0; i < count; ++i) {
+    if (dual.has(i)) rows[i].multiplier = dual.result(i, rows[i].multiplier);
   }
-  for (std::size_t i = 0; i < rows.size(); ++i) {
-    if (dual.place[i] >= 0) rows[i].multiplier = dual.latest[dual.place[i]];
-  }
-  constexpr double bias = 1, theta = 0.3;
-  const double ratio = bias * dual.distance_moved() / primal.distance_moved() / balance;
-  if (std::isnormal(ratio)) balance *= std::pow(std::clamp(ratio, 0.1, 10.0), theta);
+  const double ratio = dual.distance_moved() / primal.distance_moved() / balance_;
+  if (std::isnormal(ratio)) balance_ *= std::pow(std::clamp(ratio, 0.1, 10.0), kAdaptation);
+  balance_ = std::clamp(balance_, 1e-6, 1e19);
+}
+
+double Saddle::error(const std::vector<Row>& rows) const {
+  const std::vector<double> reduced = reduced_costs(rows);
+  double sum = 0;
+  for (const Row& row : rows) sum += std::abs(row.multiplier * row.excess(values));
+  for (std::size_t j = 0; j < reduced.size(); ++j)
+    sum += reduced[j] * (values[j] - (reduced[j] < 0));
+  return sum;
 }
 
 }  // namespace bagwise::steiner

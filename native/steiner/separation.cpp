@@ -4,10 +4,8 @@
 namespace bagwise::steiner {
 namespace {
 
-constexpr int kUnit = 1'000'000;
-constexpr int kWide = kUnit / 500;
-constexpr int kMostRoom = 1000 * kUnit;
-constexpr double kStepsPerArc = 3000;
+constexpr int kUnit = 1 << 20, kGrain = kUnit / 256, kWide = 3 * kGrain, kMostRoom = 1000 * kUnit;
+constexpr int kNested = 2, kAhead = 3;
 
 // As in Hao and Orlin's algorithm, a terminal that is done becomes a source. So the searches, which
 // run backwards from the sink, stay local, and a violated cut is still found if there is one.
@@ -18,8 +16,9 @@ class Flows {
         effort_(effort),
         room_(std::move(capacity)),
         is_source_(network.n),
-        seen_(network.n),
-        onward_(network.n) {
+        rank_(network.n, kUnseen),
+        tried_(network.n),
+        reached_(network.n + 1) {
     is_source_[root] = 1;
   }
 
@@ -27,54 +26,93 @@ class Flows {
   void separate(int sink, int enough, const std::vector<char>& closed,
                 std::vector<std::vector<int>>& cuts) {
     int flow = 0;
-    // Wide paths mostly suffice, and spare the many thin ones.
-    for (int source; flow < enough && (source = search(sink, kWide)) >= 0;) {
-      flow += augment(source, sink, kUnit - flow);
-    }
-    constexpr int kNested = 2;
-    for (int found = 0; flow < enough && found < kNested && !effort_.exhausted();) {
-      const int source = search(sink, 1);
-      if (source >= 0) {
-        flow += augment(source, sink, kUnit - flow);
-        continue;
+    for (int found = 0; found < kNested && !effort_.exhausted(); ++found) {
+      // Wide paths mostly suffice, and spare the many thin ones.
+      for (int least_room : {kWide, 1}) {
+        while (flow < enough && search(sink, least_room)) flow += augment(least_room, kUnit - flow);
       }
-      cuts.emplace_back(), ++found;
-      for (int v : reached_) {
+      if (flow >= enough) break;
+      cuts.emplace_back();
+      for (int v : std::span(reached_.data(), count_)) {
         for (Arc arc : network_.out(v)) {
-          if (seen_.has(arc.to) || closed[arc.id ^ 1]) continue;
+          if (rank_[arc.to] != kUnseen || closed[arc.id ^ 1]) continue;
           cuts.back().push_back(arc.id ^ 1);
           room_[arc.id ^ 1] = kUnit;
         }
       }
-      if (cuts.back().empty()) break;
     }
     // The flow may stay: it runs between sources now, so it changes no cut.
     is_source_[sink] = 1;
   }
 
  private:
-  int search(int sink, int least_room) {
-    seen_.clear(), seen_.insert(sink), reached_.assign(1, sink);
-    for (std::size_t i = 0; i < reached_.size(); ++i) {
-      effort_.spend(network_.degree(reached_[i]));
-      for (Arc arc : network_.out(reached_[i])) {
-        if (room_[arc.id ^ 1] < least_room || !seen_.insert(arc.to)) continue;
-        onward_[arc.to] = arc.id ^ 1;
-        if (is_source_[arc.to]) return arc.to;
-        reached_.push_back(arc.to);
+  static constexpr int kUnseen = INT32_MAX;
+
+  // Ranks vertices breadth first, until well past the nearest source. Says whether there is one.
+  bool search(int sink, int least_room) {
+    for (int v : std::span(reached_.data(), count_)) rank_[v] = kUnseen;
+    sources_.clear();
+    rank_[sink] = 0, reached_[0] = sink;
+    int count = 1, steps = 0;
+    for (int i = 0, last = network_.n; i < count && i <= last; ++i) {
+      const int v = reached_[i];
+      if (is_source_[v]) {
+        if (sources_.empty()) last = kAhead * i;
+        sources_.push_back(v);
+        continue;
+      }
+      steps += network_.degree(v);
+      for (Arc arc : network_.out(v)) {  // Without branches, which would be mispredicted.
+        const bool fresh = (room_[arc.id ^ 1] >= least_room) & (rank_[arc.to] == kUnseen);
+        rank_[arc.to] -= -static_cast<int>(fresh) & (kUnseen - count);
+        reached_[count] = arc.to, count += fresh;
       }
     }
-    return -1;
+    count_ = count;
+    std::fill_n(tried_.begin(), count, 0);
+    effort_.spend(steps);
+    return !sources_.empty();
   }
 
-  int augment(int source, int sink, int amount) {
-    for (int v = source; v != sink; v = network_.to(onward_[v])) {
-      amount = std::min(amount, room_[onward_[v]]);
+  // A blocking flow from the sources found, along arcs that fall in rank.
+  int augment(int least_room, int wanted) {
+    int sent = 0;
+    for (int source : sources_) {
+      path_.clear();
+      for (int v = source; sent < wanted; v = path_.empty() ? source : network_.to(path_.back())) {
+        if (rank_[v] == 0) {
+          sent += saturate_path(least_room, wanted - sent);
+          continue;
+        }
+        const auto arcs = network_.out(v);
+        int& next = tried_[rank_[v]];
+        while (next < std::ssize(arcs) &&
+               (rank_[arcs[next].to] > rank_[v] || room_[arcs[next].id] < least_room)) {
+          ++next;
+        }
+        if (next < std::ssize(arcs)) {
+          path_.push_back(arcs[next].id);
+        } else if (path_.empty()) {
+          break;
+        } else {
+          ++tried_[rank_[network_.from(path_.back())]];
+          path_.pop_back();
+        }
+      }
     }
-    for (int v = source; v != sink; v = network_.to(onward_[v])) {
-      room_[onward_[v]] -= amount;
-      room_[onward_[v] ^ 1] = std::min(room_[onward_[v] ^ 1] + amount, kMostRoom);
+    return sent;
+  }
+
+  // Also cuts the path back to before its first full arc.
+  int saturate_path(int least_room, int amount) {
+    effort_.spend(path_.size());
+    for (int arc : path_) amount = std::min(amount, room_[arc]);
+    for (int arc : path_) {
+      room_[arc] -= amount;
+      room_[arc ^ 1] = std::min(room_[arc ^ 1] + amount, kMostRoom);
     }
+    path_.erase(std::ranges::find_if(path_, [&](int arc) { return room_[arc] < least_room; }),
+                path_.end());
     return amount;
   }
 
@@ -82,42 +120,35 @@ class Flows {
   Effort& effort_;
   std::vector<int> room_;
   std::vector<char> is_source_;
-  Marks seen_;
-  std::vector<int> onward_, reached_;
+  std::vector<int> rank_, tried_;  // `tried_` counts arcs, by the rank of their vertex.
+  std::vector<int> reached_, sources_, path_;
+  int count_ = 0;
 };
-
-std::vector<int> terminals_outwards(const Network& network, int root) {
-  std::vector<char> seen(network.n);
-  std::vector<int> order{root};
-  seen[root] = 1;
-  for (std::size_t i = 0; i < order.size(); ++i) {
-    for (Arc arc : network.out(order[i])) {
-      if (!std::exchange(seen[arc.to], 1)) order.push_back(arc.to);
-    }
-  }
-  std::erase_if(order, [&](int v) { return v == root || !network.is_terminal[v]; });
-  return order;
-}
 
 }  // namespace
 
 std::vector<std::vector<int>> violated_cuts(const Network& network, int root,
+                                            std::vector<int> sinks,
                                             const std::vector<double>& values,
                                             const std::vector<char>& closed, double tolerance,
-                                            Runtime& runtime) {
-  const std::vector<int> sinks = terminals_outwards(network, root);
+                                            std::uint64_t seed, Effort& effort) {
+  // Another order of the sinks each time brings other cuts.
+  for (std::size_t i = 1; i < sinks.size(); ++i) {
+    std::swap(sinks[i], sinks[scramble((seed << 32) + i) % (i + 1)]);
+  }
+  const int enough = static_cast<int>((1 - tolerance) * kUnit);
   std::vector<std::vector<int>> cuts;
-  // A little capacity on every arc favours cuts with few arcs, which are far stronger.
-  for (int creep : {10, 0}) {
+  // A grain of capacity more on every arc favours cuts with few arcs, which are far stronger, and
+  // whole grains need few augmentations. Only if that finds nothing are the values taken as they
+  // are.
+  for (int grain : {kGrain, 1}) {
     std::vector<int> capacity(2 * network.m);
     for (int arc = 0; arc < 2 * network.m; ++arc) {
       const double value = values[arc] > 0 ? std::min(values[arc], 1.0) : 0;
-      if (!closed[arc]) capacity[arc] = static_cast<int>(value * kUnit + 0.5) + creep;
+      if (!closed[arc]) capacity[arc] = static_cast<int>(value * kUnit / grain + 1.5) * grain;
     }
-    Effort effort(runtime, kStepsPerArc * 2 * network.m);
     Flows flows(network, root, std::move(capacity), effort);
-    for (int sink : sinks)
-      flows.separate(sink, static_cast<int>((1 - tolerance) * kUnit), closed, cuts);
+    for (int sink : sinks) flows.separate(sink, enough, closed, cuts);
     if (!cuts.empty()) break;
   }
   return cuts;

@@ -8,10 +8,10 @@
 #include <bit>
 #include <unordered_map>
 
+#include "steiner/separators.hpp"
+
 namespace bagwise::steiner {
 namespace {
-
-__extension__ using Mask = unsigned __int128;
 
 struct MaskHash {
   std::size_t operator()(Mask mask) const {
@@ -33,70 +33,6 @@ struct Label {
   int vertex, first, second;
 };
 
-// A minimum tree's other branches at v avoid each vertex that S reaches more cheaply than v, yet
-// connect v to all other terminals (Iwata and Shigemura).
-class Separators {
- public:
-  Separators(const Network& network, Runtime& runtime)
-      : network_(network),
-        leaf_(leaf_terminals(network, runtime)),
-        touched_(network.n),
-        parent_(network.n),
-        reaches_(network.n) {
-    for (std::size_t i = 0; i < network.terminals.size(); ++i) {
-      const int t = network.terminals[i];
-      touched_[t] |= Mask{1} << i;
-      if (!leaf_[t]) continue;
-      for (Arc arc : network.out(t)) touched_[arc.to] |= Mask{1} << i;
-    }
-  }
-
-  bool is_leaf(int v) const { return leaf_[v]; }
-
-  // Starts with all vertices but those of `absent`.
-  void reset(const std::vector<int>& absent) {
-    std::fill(parent_.begin(), parent_.end(), kUnseen);
-    for (int v : absent) parent_[v] = kAbsent;
-  }
-  void restore(int v) {
-    if (leaf_[v]) return;
-    parent_[v] = v, reaches_[v] = touched_[v];
-    for (Arc arc : network_.out(v)) {
-      if (parent_[arc.to] == kAbsent || leaf_[arc.to]) continue;
-      if (parent_[arc.to] == kUnseen) flood(arc.to);
-      const int a = find(arc.to), b = find(v);
-      parent_[b] = a, reaches_[a] |= reaches_[b];
-    }
-  }
-  bool connects(int v, Mask terminals) { return !leaf_[v] && !(terminals & ~reaches_[find(v)]); }
-
- private:
-  static constexpr int kUnseen = -1, kAbsent = -2;
-
-  int find(int v) {
-    while (parent_[v] != v) v = parent_[v] = parent_[parent_[v]];
-    return v;
-  }
-  void flood(int start) {
-    Mask reaches = 0;
-    parent_[start] = start, open_.assign(1, start);
-    for (std::size_t i = 0; i < open_.size(); ++i) {
-      reaches |= touched_[open_[i]];
-      for (Arc arc : network_.out(open_[i])) {
-        if (parent_[arc.to] != kUnseen || leaf_[arc.to]) continue;
-        parent_[arc.to] = start, open_.push_back(arc.to);
-      }
-    }
-    reaches_[start] = reaches;
-  }
-
-  const Network& network_;
-  std::vector<char> leaf_;
-  std::vector<Mask> touched_;
-  std::vector<int> parent_, open_;
-  std::vector<Mask> reaches_;
-};
-
 class SubsetSearch {
  public:
   SubsetSearch(const Network& network, const Dual& dual, Weight upper, double steps,
@@ -106,7 +42,7 @@ class SubsetSearch {
         runtime_(runtime),
         effort_(runtime, steps),
         detours_(network, dual, runtime),
-        separators_(network, runtime),
+        separators_(network, costly_arcs(network, dual, upper, runtime), runtime),
         count_(static_cast<int>(network.terminals.size())),
         all_(~Mask{0} >> (kMostSubsetTerminals - count_)),
         root_(Mask{1} << (std::ranges::find(network.terminals, dual.root) -
@@ -125,10 +61,13 @@ class SubsetSearch {
   std::optional<Edges> run() {
     for (int i = 0; i < count_; ++i) pending_[1][Mask{1} << i] = -1;
     size_starts_.push_back(0);
+    std::size_t started = 0;
+    waiting_ = count_;
     for (int size = 1; size <= count_ / 2; ++size) {
       size_starts_.push_back(static_cast<int>(sets_.size()));
       for (auto [set, pairs] : pending_[size]) {
-        if (effort_.exhausted()) return std::nullopt;
+        // Gives up early if the sets known to be waiting will not fit, at the cost per set so far.
+        if (effort_.exhausted(effort_.spent() / ++started * --waiting_)) return std::nullopt;
         seed(set, pairs);
         spread(set);
         if (keep(set)) find_partners(set, size);
@@ -263,7 +202,7 @@ class SubsetSearch {
   // Stores the labels that no separator rules out, and leaves them indexed.
   bool keep(Mask set) {
     if (order_.empty()) return false;
-    effort_.spend(network_.m);
+    effort_.spend(separators_.size() / 4 + 8 * order_.size());
     separators_.reset(order_);
     for (std::size_t end = order_.size(), begin = end; end > 0; end = begin) {
       const Weight weight = best_[order_[end - 1]].weight;
@@ -345,6 +284,7 @@ class SubsetSearch {
           if (label.weight >= upper_ || !promising(both, label.slack, label.vertex)) return false;
           if (pairs_.size() >= INT32_MAX) throw LimitReached("memory");
           int& head = pending_[size + other].try_emplace(both, -1).first->second;
+          waiting_ += head < 0;
           append(pairs_, {newest, i, head}, runtime_);
           head = static_cast<int>(pairs_.size()) - 1;
           effort_.spend(32);
@@ -403,35 +343,10 @@ class SubsetSearch {
   Column partners_;
   Heap<> heap_;
   int alive_ = 0, walk_ = 0;
+  std::size_t waiting_ = 0;
 };
 
 }  // namespace
-
-std::vector<char> leaf_terminals(const Network& network, Runtime& runtime) {
-  Ticker ticker(runtime);
-  std::vector<char> leaf(network.n);
-  Marks settled(network.n);
-  Heap<> heap;
-  for (int t : network.terminals) {
-    Weight lightest = kFar;
-    for (Arc arc : network.out(t)) lightest = std::min(lightest, network.weights[arc.edge()]);
-    settled.clear(), settled.insert(t), heap.clear();
-    heap.push(0, network.out(t)[0].to);
-    while (!heap.empty() && heap.top().key < (lightest + 1) / 2) {
-      const auto [distance, v] = heap.pop();
-      if (!settled.insert(v)) continue;
-      ticker.tick(network.degree(v));
-      for (Arc arc : network.out(v)) {
-        if (!settled.has(arc.to)) heap.push(add(distance, network.weights[arc.edge()]), arc.to);
-      }
-    }
-    // The one neighbour must not be a leaf too, which it cannot be if it is no terminal.
-    leaf[t] = std::ranges::all_of(network.out(t), [&](Arc arc) {
-      return settled.has(arc.to) && !network.is_terminal[arc.to];
-    });
-  }
-  return leaf;
-}
 
 std::optional<Edges> search_subsets(const Network& network, const Dual& dual, Weight upper,
                                     double steps, Runtime& runtime) {

@@ -14,8 +14,4 @@ constexpr int kMostSubsetTerminals = 128;
 std::optional<Edges> search_subsets(const Network& network, const Dual& dual, Weight upper,
                                     double steps, Runtime& runtime);
 
-// The terminals that are leaves of every minimum tree, because any two of their neighbours are
-// nearer to each other than to them.
-std::vector<char> leaf_terminals(const Network& network, Runtime& runtime);
-
 }  // namespace bagwise::steiner

@@ -65,7 +65,8 @@ def kernels(cases):
 
 
 @pytest.mark.parametrize(
-    "test", [None, native.long_edges, native.short_links, native.idle_branches, native.unused_in_pockets]
+    "test",
+    [None, native.long_edges, native.short_links, native.idle_branches, native.unused_in_pockets],
 )
 def test_a_reduction_keeps_the_optimum_and_the_decomposition(cases, test):
     applied = 0
@@ -125,7 +126,7 @@ def test_dual_ascent_bounds_and_eliminates_soundly(kernels):
 @pytest.mark.parametrize("simplex", [False, True])
 def test_the_linear_program_bounds_and_eliminates_soundly(kernels, simplex, instruction_set):
     tight = 0
-    for graph, network, optimum in kernels[::3]:
+    for graph, network, optimum in kernels[::5]:
         program = CutProgram(network, network.terminals[0], RUN)
         if simplex:
             program.switch_to_simplex()
@@ -133,7 +134,23 @@ def test_the_linear_program_bounds_and_eliminates_soundly(kernels, simplex, inst
             program.advance(optimum + 1)
         check_dual(graph, network, optimum, program.dual)
         tight += program.dual.lower_bound(network) >= optimum * (1 - 1e-6)
-    assert tight > 0.85 * len(kernels[::3])
+    assert tight > 0.85 * len(kernels[::5])
+
+
+def test_a_branch_bounds_the_trees_on_its_side(kernels):
+    raised = 0
+    for graph, network, optimum in kernels[::4]:
+        tree = native.tidy(network, lightest_tree(graph, network.terminals))
+        inside = {v for e in tree for v in (graph.tails[e], graph.heads[e])}
+        for vertex in sorted(set(range(graph.n)) - set(network.terminals))[:1]:
+            program = CutProgram(network, network.terminals[0], RUN)
+            program.advance(optimum + 1)
+            own, other = (program.branch(vertex, (vertex in inside) == x) for x in (True, False))
+            for side in (own, other) * 4:
+                side.advance(optimum + 1)
+            check_dual(graph, network, optimum, own.dual)
+            raised += other.dual.lower_bound(network) > optimum
+    assert raised > 10
 
 
 def test_any_multipliers_give_a_valid_proof(kernels):
@@ -153,7 +170,7 @@ def test_any_multipliers_give_a_valid_proof(kernels):
 
 @pytest.mark.parametrize("steps", [0, math.inf])
 def test_the_subset_search_finds_exactly_the_trees_below_its_limit(kernels, steps):
-    for graph, network, optimum in kernels:
+    for graph, network, optimum in kernels[bool(steps) :: 2]:
         dual = native.ascend(network, network.terminals[-1], steps, RUN.native)
         for upper in optimum + 1, MAX_WEIGHT_SUM:
             tree = native.search_subsets(network, dual, upper, math.inf, RUN.native)

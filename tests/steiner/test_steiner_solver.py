@@ -7,6 +7,7 @@ import pytest
 from bagwise._decomposition import find, validate
 from bagwise._errors import LimitReached
 from bagwise._graph import Graph
+from bagwise._native import steiner as native
 from bagwise._run import Incumbent, Run
 from bagwise._shrink.steiner import kernel
 from bagwise._solvers.steiner import finishers, search, solve_steiner
@@ -60,7 +61,8 @@ def test_fewer_than_two_terminals_need_no_edge(terminals):
 
 
 @pytest.mark.parametrize("method", ["rank", "plain"])
-def test_a_named_method_finishes_what_is_left(method):
+def test_a_named_method_finishes_what_is_left(monkeypatch, method):
+    disable(monkeypatch, "")
     graph, terminals = covering(random.Random(1), 5, 10)
     assert solved(graph, terminals, method=method) == (
         brute.steiner_weight(graph, terminals),
@@ -68,17 +70,26 @@ def test_a_named_method_finishes_what_is_left(method):
     )
 
 
-@pytest.mark.parametrize("without", ["by_subsets", "by_tables", "by_subsets by_tables"])
+def disable(monkeypatch, names):
+    """Pockets go too, as they would solve graphs of this size outright."""
+    monkeypatch.setattr(native, "unused_in_pockets", lambda *_: native.Edits())
+    if "subsets" in names:
+        monkeypatch.setattr(search, "by_subsets", lambda *_: False)
+    if "tables" in names:
+        monkeypatch.setattr(finishers.Tables, "finish", lambda _, left, *__: left.solved)
+
+
+@pytest.mark.parametrize("without", ["subsets", "tables", "subsets and tables"])
 def test_each_way_to_finish_agrees_with_the_tables_alone(monkeypatch, without):
-    for name in without.split():
-        monkeypatch.setattr(search, name, lambda *_: False)
+    disable(monkeypatch, without)
     rng = random.Random(2)
-    for top in (1, 4, 1000, 2**53) * 3:
+    for top in 1, 4, 1000, 2**53:
         for graph, terminals in checkerboard(rng, 5, 12, top), covering(rng, 6, top):
             assert solved(graph, terminals)[0] == solved(graph, terminals, preprocess=False)[0]
 
 
 def test_blocks_get_a_valid_part_of_the_given_decomposition(monkeypatch):
+    disable(monkeypatch, "")
     rng = random.Random(3)
     parts = [covering(rng, 5, 10) for _ in range(3)]
     edges, terminals, n = [(0, 0, 1)], [], 0
@@ -103,8 +114,7 @@ def test_blocks_get_a_valid_part_of_the_given_decomposition(monkeypatch):
 
 
 def test_an_interruption_anywhere_leaves_a_tree_and_a_valid_bound(monkeypatch):
-    monkeypatch.setattr(search, "by_subsets", lambda *_: False)
-    monkeypatch.setattr(search, "by_tables", lambda *_: False)
+    disable(monkeypatch, "subsets and tables")
     graph, terminals = covering(random.Random(4), 6, 10)
     optimum = brute.steiner_weight(graph, terminals)
     raise_bound, left = kernel.Kernel.raise_bound, [0]

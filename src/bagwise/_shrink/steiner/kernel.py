@@ -66,6 +66,12 @@ class Kernel:
             lifted = self._reduction.lift(tree)
             self.best.offer(self._original.weight_of(lifted), lifted)
 
+    def trace_of_best(self) -> set[int]:
+        """What is left here of the vertices of the best tree."""
+        original, image = self._original, self._reduction.image
+        ends = original.tails, original.heads
+        return {image[side[e]] for side in ends for e in self.best.items} - {-1}
+
     def raise_bound(self, bound: int) -> None:
         """Record that no tree of `network` is lighter than both `bound` and `upper`."""
         self.raise_total_bound(self._reduction.offset + bound)
@@ -82,7 +88,7 @@ class Kernel:
             self.offer(tree)
         self.raise_bound(self.upper)
 
-    def reduce(self, *, thorough: bool = True) -> None:
+    def reduce(self) -> None:
         """Apply the tests that need no bound, until they achieve little."""
         size = 2 * self.network.m
         while self.network.m < _WORTH_REPEATING * size:
@@ -91,7 +97,7 @@ class Kernel:
                 if self.solved:
                     return
                 self.apply(test(self.network, self.run.native))
-            if thorough and not self.solved and self.network.m >= _WORTH_REPEATING * size:
+            if not self.solved and self.network.m >= _WORTH_REPEATING * size:
                 self.apply(native.unused_in_pockets(self.network, self.run.native))
 
     def eliminate(self, dual: native.Dual) -> None:

@@ -35,3 +35,10 @@ def along_dual(kernel: Kernel, dual: native.Dual) -> list[int]:
 def along_values(kernel: Kernel, root: int, values: Sequence[float]) -> list[int]:
     """A tree that prefers the arcs that the linear program takes."""
     return grow(kernel, root, [1 - x if x < 1 - _LEAST_SHARE else _LEAST_SHARE for x in values])
+
+
+def like_the_best(kernel: Kernel) -> list[int]:
+    """A forest of the kernel that follows the best tree so far."""
+    graph, vertices = kernel.graph(), kernel.trace_of_best()
+    ends = enumerate(zip(graph.tails, graph.heads, strict=True))
+    return native.tidy(kernel.network, [e for e, (u, v) in ends if u in vertices and v in vertices])

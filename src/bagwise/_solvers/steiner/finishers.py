@@ -2,46 +2,61 @@
 
 from __future__ import annotations
 
+import math
+
 from bagwise._decomposition import plan, sketch
+from bagwise._decomposition.schedule import Schedule
+from bagwise._graph import Graph
 from bagwise._native import steiner as native
 from bagwise._problems import steiner as tables
 from bagwise._problems.pruning import Pruning
 from bagwise._shrink.steiner.kernel import Kernel
 
 _SUBSET_STEPS_PER_SECOND = 1e8
-_WORTH_PLANNING = 0.05
+_WORTH_PLANNING = 0.1
+_ABOUT_THE_SAME_SIZE = 0.93
 
 
-def by_tables(kernel: Kernel, seconds: float, dual: native.Dual | None = None) -> bool:
-    """Solve the kernel by the rank-based tables if they look cheap enough. Say whether it is."""
-    run, terminals = kernel.run, kernel.network.terminals
-    costs = tables.costs(terminals)
-    if seconds < costs.step_seconds * 3 * kernel.network.m:
+class Tables:
+    """Tries the rank-based tables on ever smaller forms of one kernel."""
+
+    def __init__(self) -> None:
+        self._edges, self._estimate = math.inf, 0.0
+
+    def finish(self, kernel: Kernel, seconds: float, dual: native.Dual | None = None) -> bool:
+        """Solve the kernel if that looks cheap enough. Say whether it is solved."""
+        if kernel.solved:
+            return True
+        if kernel.network.m > _ABOUT_THE_SAME_SIZE * self._edges and self._estimate > seconds:
+            return False
+        run, costs = kernel.run, tables.costs(kernel.network.terminals)
+        with run.phase("decompose"):
+            graph = kernel.graph(with_given=seconds > _WORTH_PLANNING)
+            schedule = sketch(graph, costs, run)
+        self._edges, self._estimate = graph.m, schedule.seconds if schedule else math.inf
+        if schedule is None or schedule.seconds > seconds:
+            return False
+        method = run.stats["method"]
+        with run.attempt():
+            if schedule.seconds > _WORTH_PLANNING:
+                schedule = min(schedule, plan(graph, costs, run), key=lambda s: s.seconds)
+            run.record_max("width", schedule.width)
+            _fill(kernel, graph, schedule, dual)
+            return True
+        run.stats["method"], self._estimate = method, math.inf
         return False
-    with run.phase("decompose"):
-        graph = kernel.graph(with_given=seconds >= _WORTH_PLANNING)
-        schedule = sketch(graph, costs, run)
-    if schedule is None or schedule.seconds > seconds:
-        return False
-    with run.attempt():
-        if schedule.seconds > _WORTH_PLANNING:
-            schedule = plan(graph, costs, run)
-        run.record_max("width", schedule.width)
-        kernel.close(tables.solve(graph, terminals, schedule, run, _pruning(kernel, dual)))
-    return kernel.solved
 
 
 def by_tables_at_any_cost(kernel: Kernel, dual: native.Dual) -> None:
-    graph, terminals = kernel.graph(with_given=True), kernel.network.terminals
-    schedule = plan(graph, tables.costs(terminals), kernel.run)
-    kernel.close(tables.solve(graph, terminals, schedule, kernel.run, _pruning(kernel, dual)))
+    graph = kernel.graph(with_given=True)
+    _fill(kernel, graph, plan(graph, tables.costs(kernel.network.terminals), kernel.run), dual)
 
 
 def by_subsets(kernel: Kernel, seconds: float, dual: native.Dual) -> bool:
     """Try the dynamic program over subsets of terminals. Say whether it solved the kernel."""
     run, network = kernel.run, kernel.network
-    if len(network.terminals) > native.MOST_SUBSET_TERMINALS:
-        return False
+    if kernel.solved or len(network.terminals) > native.MOST_SUBSET_TERMINALS:
+        return kernel.solved
     steps = seconds * _SUBSET_STEPS_PER_SECOND
     with run.phase("subsets"), run.attempt():
         tree = native.search_subsets(network, dual, kernel.upper, steps, run.native)
@@ -51,9 +66,10 @@ def by_subsets(kernel: Kernel, seconds: float, dual: native.Dual) -> bool:
     return kernel.solved
 
 
-def _pruning(kernel: Kernel, dual: native.Dual | None) -> Pruning:
-    if dual is None:
-        return Pruning(kernel.upper)
-    slack = dual.slack
-    either_way = list(map(min, slack[::2], slack[1::2]))
-    return Pruning(kernel.upper, either_way, dual.gap(kernel.network, kernel.upper))
+def _fill(kernel: Kernel, graph: Graph, schedule: Schedule, dual: native.Dual | None) -> None:
+    pruning = Pruning(kernel.upper)
+    if dual is not None:
+        slack = dual.slack
+        either_way = list(map(min, slack[::2], slack[1::2]))
+        pruning = Pruning(kernel.upper, either_way, dual.gap(kernel.network, kernel.upper))
+    kernel.close(tables.solve(graph, kernel.network.terminals, schedule, kernel.run, pruning))

@@ -6,134 +6,189 @@ much as the bounds have had or are about to get, so a wrong guess costs a small 
 
 from __future__ import annotations
 
-from itertools import count
+from typing import NamedTuple
 
 from bagwise._native import steiner as native
 from bagwise._shrink.steiner import trees
 from bagwise._shrink.steiner.kernel import Kernel
 from bagwise._shrink.steiner.program import CutProgram
 from bagwise._shrink.steiner.splitting import split
-from bagwise._solvers.steiner.finishers import by_subsets, by_tables, by_tables_at_any_cost
+from bagwise._solvers.steiner.finishers import Tables, by_subsets, by_tables_at_any_cost
 
-_ASCENT_SECONDS_PER_EDGE = 2e-5
 _PROGRAM_SECONDS_PER_EDGE = 1e-4
 _ASCENT_STEPS_PER_EDGE = 3000
 _MOST_ASCENT_STEPS = 1e8
+_LARGE = 20_000
+"""Edges from which a fruitless ascent is not tried again."""
+_SUBSET_SHARE = 0.4
+_TABLE_SHARE = 0.25
+_BUDGET_GROWTH = 1.5
+_LOOK_EVERY = 4
+"""Levels of branching between two looks at the finishers, which cost more than a node."""
+_IN_SUPPORT = _FRACTIONAL = 0.1
+
+# Shares of the edges that are left after a step.
+_WORTH_REDUCING = 0.98
 _WORTH_ANOTHER_ASCENT = 0.95
 _WORTH_A_NEW_PROGRAM = 0.3
-_STALLED = 0.97
-_BUDGET_GROWTH = 1.5
-_IN_SUPPORT = 0.05
+_BETTER_THAN_BRANCHING = 0.6
+
+
+class _Node(NamedTuple):
+    kernel: Kernel
+    program: CutProgram | None = None
+    """If there is one, the node stands for only the trees that it speaks of."""
 
 
 def prove(kernel: Kernel) -> None:
     """Solve the kernel, by depth-first branching if all else leaves a gap."""
-    pending = [kernel.copy()]
+    search, tables = _Search(), Tables()
+    pending = [_Node(kernel.copy())]
+    while len(pending) == 1:
+        trunk = pending[0].kernel
+        pending = search.work_on(*pending[0])
+    checkpoint = 2 * search.seconds
     while pending:
-        node = pending.pop()
-        pending += _work_on(node)
-        if pending:
-            kernel.raise_total_bound(min(other.bound for other in pending))
+        kernel.raise_total_bound(min(node.kernel.bound for node in pending))
+        if search.seconds > checkpoint:
+            # The finishers' budget for the whole keeps growing with the work on its parts.
+            checkpoint = 2 * search.seconds
+            if tables.finish(trunk, search.seconds):
+                break
+            if by_subsets(trunk, _SUBSET_SHARE * search.seconds, _ascent(trunk, 0)):
+                break
+        pending += search.work_on(*pending.pop())
     kernel.close(None)
 
 
-def _work_on(kernel: Kernel) -> list[Kernel]:
-    """Solve the kernel, or return smaller ones that stand for it together."""
-    run = kernel.run
+class _Search:
+    def __init__(self) -> None:
+        self.seconds = 0.0
+
+    def work_on(self, kernel: Kernel, program: CutProgram | None) -> list[_Node]:
+        """Solve a node, or return others that stand for it together."""
+        tables = Tables()
+        if program is None:
+            dual = _shrink(kernel)
+            if dual is None or self._finish(kernel, dual, tables):
+                return []
+            program = CutProgram(kernel.network, dual.root, kernel.run)
+        kernel.run.stats["method"] = "bounds"
+        with kernel.run.phase("bound"):
+            nodes = _cut(kernel, program, tables)
+        self.seconds += program.seconds
+        return nodes
+
+    def _finish(self, kernel: Kernel, dual: native.Dual, tables: Tables) -> bool:
+        if kernel.run.method != "auto":
+            by_tables_at_any_cost(kernel, dual)
+            return True
+        budget = _PROGRAM_SECONDS_PER_EDGE * kernel.network.m
+        self.seconds += budget
+        return by_subsets(kernel, budget, dual) or tables.finish(
+            kernel, _TABLE_SHARE * budget, dual
+        )
+
+
+def _ascent(kernel: Kernel, turn: int) -> native.Dual:
+    network, terminals = kernel.network, kernel.network.terminals
+    root = terminals[int(turn * 0.618 % 1 * len(terminals))]
+    steps = min(_ASCENT_STEPS_PER_EDGE * network.m, _MOST_ASCENT_STEPS)
+    dual = native.ascend(network, root, steps, kernel.run.native)
+    kernel.raise_bound(dual.lower_bound(network))
+    return dual
+
+
+def _shrink(kernel: Kernel) -> native.Dual | None:
+    """Tests, then ascents from changing roots while they pay. Returns a dual of any rest."""
     kernel.reduce()
-    dual = _ascend(kernel)
-    if dual is None:
-        return []
-    if run.method != "auto":
-        by_tables_at_any_cost(kernel, dual)
-        return []
-    budget = _PROGRAM_SECONDS_PER_EDGE * kernel.network.m
-    if by_subsets(kernel, budget / 2, dual) or by_tables(kernel, budget, dual):
-        return []
-    with run.phase("bound"):
-        return _cut(kernel, dual.root)
-
-
-def _ascend(kernel: Kernel) -> native.Dual | None:
-    """Dual ascents from changing roots, while they pay. Returns a dual of what is left, if any."""
-    run, misses = kernel.run, 0
-    for turn in count():
+    turn = misses = 0
+    while not kernel.solved:
+        dual, before = _ascent(kernel, turn), kernel.network.m
         if kernel.solved:
-            return None
-        network = kernel.network
-        terminals = network.terminals
-        root = terminals[turn * 7919 % len(terminals)]
-        steps = min(_ASCENT_STEPS_PER_EDGE * network.m, _MOST_ASCENT_STEPS)
-        dual = native.ascend(network, root, steps, run.native)
-        kernel.raise_bound(dual.lower_bound(network))
-        if kernel.solved:
-            return None
-        if misses >= 2 or (network.m > 50000 and misses):
+            break
+        if misses > (before < _LARGE):
             return dual
         trees.along_dual(kernel, dual)
-        kernel.eliminate(dual)
-        if kernel.network.m < 0.99 * network.m:
-            kernel.reduce()
+        _eliminate(kernel, dual)
         if not kernel.solved:
             split(kernel, prove)
-        misses = misses + 1 if kernel.network.m > _WORTH_ANOTHER_ASCENT * network.m else 0
-    raise AssertionError
+        misses = misses + 1 if kernel.network.m > _WORTH_ANOTHER_ASCENT * before else 0
+        turn += 1
+    return None
 
 
-def _cut(kernel: Kernel, root: int) -> list[Kernel]:
-    run, network = kernel.run, kernel.network
-    program = CutProgram(network, root, run)
-    pause = _PROGRAM_SECONDS_PER_EDGE * network.m / 2
+def _eliminate(kernel: Kernel, dual: native.Dual) -> None:
+    before = kernel.network.m
+    kernel.eliminate(dual)
+    if kernel.network.m < _WORTH_REDUCING * before:
+        kernel.reduce()
+
+
+def _cut(kernel: Kernel, program: CutProgram, tables: Tables) -> list[_Node]:
+    """Raise the program's bound, and at ever longer intervals see what it allows."""
+    network = kernel.network
+    pause = _PROGRAM_SECONDS_PER_EDGE * network.m
     while True:
-        before = program.gap(kernel.upper)
         while program.seconds < pause and not program.settled and not kernel.solved:
-            run.check()
+            kernel.run.check()
             program.advance(kernel.upper)
             kernel.raise_bound(program.dual.lower_bound(network))
         pause = _BUDGET_GROWTH * program.seconds
-        values, dual = program.values, program.dual
-        if not kernel.solved:
-            tree = trees.along_values(kernel, root, values)
-        if not kernel.solved:
-            support = {arc >> 1 for arc, value in enumerate(values) if value > _IN_SUPPORT}
-            _recombine(kernel, support.union(tree), program.seconds / 10)
-        if kernel.solved:
-            run.stats["method"] = "bounds"
-            return []
+        if program.settled and len(program.decided) % _LOOK_EVERY and not kernel.solved:
+            return _branch(kernel, program)
+        _improve(kernel, program)
         rest = kernel.copy()
-        rest.eliminate(dual)
-        rest.reduce()
-        if rest.network.m < _WORTH_A_NEW_PROGRAM * network.m:
-            return [rest]
-        if by_tables(rest, program.seconds / 2) or by_subsets(kernel, program.seconds / 4, dual):
+        _eliminate(rest, program.dual)
+        if rest.solved or tables.finish(rest, _TABLE_SHARE * program.seconds):
             return []
-        if program.settled or program.gap(kernel.upper) >= _STALLED * before:
-            if rest.network.m < 0.8 * network.m:
-                return [rest]
-            if program.settled or program.uses_simplex:
-                return _branch(kernel, dual, values)
-            program.switch_to_simplex()
+        small = _BETTER_THAN_BRANCHING if program.settled else _WORTH_A_NEW_PROGRAM
+        if rest.network.m < small * network.m:
+            return [_Node(rest)]
+        # The search swaps branches of equal weight, which could undo a decision.
+        if not program.decided and by_subsets(
+            kernel, _SUBSET_SHARE * program.seconds, program.dual
+        ):
+            return []
+        if program.settled:
+            return _branch(kernel, program)
 
 
-def _recombine(kernel: Kernel, edges: set[int], seconds: float) -> None:
-    """Offer the best tree among some promising edges, which are narrow as a rule."""
-    part = kernel.within(edges)
-    part.reduce()
-    if not part.solved:
-        by_tables(part, seconds)
+def _improve(kernel: Kernel, program: CutProgram) -> None:
+    """Offer a tree guided by the program, and the best mixture of that with the best so far."""
+    if kernel.solved:
+        return
+    values, method = program.values, kernel.run.stats["method"]
+    edges = {*trees.along_values(kernel, program.dual.root, values), *trees.like_the_best(kernel)}
+    support = {arc >> 1 for arc, value in enumerate(values) if value > _IN_SUPPORT}
+    for promising in edges | support, edges:
+        part = kernel.within(promising)
+        part.reduce()
+        if Tables().finish(part, _TABLE_SHARE * program.seconds):
+            break
+    kernel.run.stats["method"] = method
 
 
-def _branch(kernel: Kernel, dual: native.Dual, values: list[float]) -> list[Kernel]:
-    """The kernel without, and with, the non-terminal that the relaxation is least sure of."""
-    graph = kernel.graph()
-    entering, degree = [0.0] * graph.n, [0] * graph.n
-    for e, (u, v) in enumerate(zip(graph.tails, graph.heads, strict=True)):
-        entering[u] += values[2 * e + 1]
-        entering[v] += values[2 * e]
-        degree[u] += 1
-        degree[v] += 1
+def _branch(kernel: Kernel, program: CutProgram) -> list[_Node]:
+    """The trees without, and with, the non-terminal that the relaxation is least sure of."""
+    graph, values = kernel.graph(), program.values
     free = sorted(set(range(graph.n)).difference(kernel.network.terminals))
-    vertex = max(free, key=lambda v: (min(entering[v], 1 - entering[v]) + 0.01) * degree[v])
-    around = [e for e in range(graph.m) if vertex in (graph.tails[e], graph.heads[e])]
-    children = [native.Edits(removed=around), native.Edits(required=[vertex])]
-    return [kernel.restricted(edits) for edits in children]
+    if not free:
+        return [_Node(kernel)]  # A spanning tree, which the reductions find.
+    edges_at = graph.incidence()
+
+    def doubt(v: int) -> float:
+        entering = sum(values[2 * e + (graph.tails[e] == v)] for e in edges_at[v])
+        return 0.0 if v in program.decided else min(entering, 1 - entering)
+
+    def stake(v: int) -> float:
+        return sum((values[2 * e] + values[2 * e + 1]) * graph.weights[e] for e in edges_at[v])
+
+    if fractional := [v for v in free if doubt(v) > _FRACTIONAL]:
+        vertex = max(fractional, key=lambda v: doubt(v) * stake(v))
+        same = native.Edits()
+        return [_Node(kernel.restricted(same), program.branch(vertex, x)) for x in (False, True)]
+    # The program has no more to say, so change the graph and begin afresh.
+    vertex = max(free, key=stake)
+    children = native.Edits(removed=edges_at[vertex]), native.Edits(required=[vertex])
+    return [_Node(kernel.restricted(edits)) for edits in children]
