@@ -51,8 +51,7 @@ void bind_searches(nb::module_& module) {
   nb::class_<Branching>(module, "Branching")
       .def(nb::init<const Piece&, Runtime&>(), nb::keep_alive<1, 3>(), ReleaseGil())
       .def("advance", &Branching::advance, ReleaseGil())
-      .def_prop_ro("done", &Branching::done)
-      .def_prop_ro("nodes", &Branching::nodes);
+      .def_prop_ro("done", &Branching::done);
 }
 
 void bind_relaxation(nb::module_& module) {

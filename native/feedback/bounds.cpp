@@ -133,7 +133,7 @@ Weight Flower::charge(int u, int v) {
 }
 
 Packing::Packing(const Piece& piece)
-    : degree_(piece), most_work_(200 * piece.arc_count() + 1000000), parent_(piece.size(), -1) {}
+    : degree_(piece), most_work_(200 * piece.arc_count() + 20000000), parent_(piece.size(), -1) {}
 
 Weight Packing::compute(Multigraph& graph, Weight cutoff) {
   const auto start = graph.mark();
@@ -142,7 +142,11 @@ Weight Packing::compute(Multigraph& graph, Weight cutoff) {
   // Hubs and long cycles could make the searches quadratic.
   const std::size_t end = graph.work() + most_work_;
   for (Pass pass : {kRichCliques, kCliques, kCycles}) {
-    if (best >= cutoff) break;
+    // Without rich cliques, a graph seldom loses more than two vertices in five.
+    const Weight missing = cutoff - plus(charged, graph.cost() - start.cost);
+    const bool hopeless = pass != kRichCliques && degree_.uniform() && cutoff != kKept &&
+                          missing > 2 * std::ssize(graph.vertices()) / 5;
+    if (best >= cutoff || hopeless) break;
     order_.assign(graph.vertices().begin(), graph.vertices().end());
     graph.spend(8 * order_.size());
     std::ranges::sort(order_, {}, [&](int v) { return graph.links(v).size(); });
@@ -194,6 +198,7 @@ int Packing::find_clique(Multigraph& graph, int v) {
   // A kept member is never charged, and leaves room for just one other.
   std::ranges::sort(candidates_, {}, [&](int u) { return graph.kept(u) ? 0 : graph.degree(u); });
   constexpr std::size_t kMostStarts = 8;
+  triangle_.clear();
   for (std::size_t first = 0; first < std::min(candidates_.size(), kMostStarts); ++first) {
     members_.resize(1);
     for (std::size_t i = first; i < candidates_.size(); ++i) {
@@ -202,8 +207,10 @@ int Packing::find_clique(Multigraph& graph, int v) {
       if (std::all_of(members_.begin() + 1, members_.end(), joined))
         members_.push_back(candidates_[i]);
     }
-    if (doubled || members_.size() > 2) break;
+    if (doubled || members_.size() > 3) break;
+    if (members_.size() == 3 && triangle_.empty()) triangle_ = members_;
   }
+  if (members_.size() <= 3 && !triangle_.empty()) members_ = triangle_;
   return static_cast<int>(members_.size()) - (doubled ? 1 : 2);
 }
 

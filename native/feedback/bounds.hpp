@@ -15,6 +15,8 @@ class DegreeBound {
   Weight compute(Multigraph& graph);
   // After `compute`: decides each vertex whose other choice would lift the bound to `cutoff`.
   bool fix(Multigraph& graph, Weight cutoff);
+  // Whether no weight is above 1, but those of kept vertices.
+  bool uniform() const { return uniform_; }
 
  private:
   bool uniform_;
@@ -59,7 +61,7 @@ class Packing {
 
   DegreeBound degree_;
   std::size_t most_work_;
-  Vertices order_, members_, candidates_, queue_, parent_;
+  Vertices order_, members_, candidates_, triangle_, queue_, parent_;
 };
 
 // The degree bound and the packing bound.

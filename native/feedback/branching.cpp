@@ -12,7 +12,7 @@ Branching::Branching(const Piece& piece, Runtime& runtime)
 
 std::optional<Vertices> Branching::advance(Weight upper, double seconds) {
   std::optional<Vertices> best;
-  for (const double end = graph_.seconds() + seconds; !done_ && graph_.seconds() < end; ++nodes_) {
+  for (const double end = graph_.seconds() + seconds; !done_ && graph_.seconds() < end;) {
     if (!bounded(upper)) {
       if (!graph_.vertices().empty()) {
         forks_.push_back({graph_.mark(), choose()});

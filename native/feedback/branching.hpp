@@ -16,7 +16,6 @@ class Branching {
   std::optional<Vertices> advance(Weight upper, double seconds);
   // Whether no set is lighter than the last `upper` and the last set returned.
   bool done() const { return done_; }
-  std::size_t nodes() const { return nodes_; }
 
  private:
   // Asks for a costly bound about as often as it succeeds.
@@ -43,7 +42,6 @@ class Branching {
   Packing packing_;
   Trial flower_trial_, packing_trial_;
   std::vector<Fork> forks_;
-  std::size_t nodes_ = 0;
   bool done_ = false;
 };
 

@@ -51,6 +51,8 @@ class _Portfolio:
         goal.offer(self.start)
         goal.raise_bound(bound)
         self.typical = goal.piece.weight_of(self.start) / len(self.start)
+        self.weighted = max(goal.piece.weights()) > 1
+        """Weights blunt the reductions and the packings, but not the linear program."""
         self.rounds = self.stale_rounds = 0
         if goal.piece.m > _HUGE:
             self.anneal(1e-6 * goal.piece.m)
@@ -73,30 +75,22 @@ class _Portfolio:
         goal, piece = self.goal, self.goal.piece
         self.rounds += 1
         # Where the bounds are nearly tight, the proof often waits for the best set alone.
-        likely = self.stale_rounds < 3 or goal.upper - goal.lower <= max(
-            0.015 * goal.upper, self.typical
-        )
-        seconds = budget * (0.5 if likely else _SMALL_SHARE)
-        heat = 0.12 if self.rounds % 2 else 0.22
-        before = piece.weight_of(self.start)
+        close = goal.upper - goal.lower <= max(0.015 * goal.upper, self.typical)
+        seconds = budget * (0.5 if close or self.stale_rounds < 3 else _SMALL_SHARE)
+        hot, cold = 0.12 if self.rounds % 2 else 0.22, 0.01 if self.weighted else 0.05
+        start, before = goal.found or self.start, piece.weight_of(self.start)
         with self.run.phase("search"):
             self.start = native.anneal(
-                piece,
-                goal.found or self.start,
-                seconds,
-                heat,
-                0.05,
-                goal.lower,
-                self.rounds,
-                self.run.native,
+                piece, start, seconds, hot, cold, goal.lower, self.rounds, self.run.native
             )
         self.stale_rounds = 0 if piece.weight_of(self.start) < before else self.stale_rounds + 1
         goal.offer(self.start)
+        self.run.stats["method"] = "bounds"
 
     def branch(self, budget: float) -> None:
         goal = self.goal
         self.branching = self.branching or native.Branching(goal.piece, self.run.native)
-        share = _SMALL_SHARE if self.large else 0.4 if self._cutting_is_close() else 1.0
+        share = _SMALL_SHARE if self.large else 0.4 if self._cutting_is_likely() else 1.0
         with self.run.phase("branch"):
             goal.offer(self.branching.advance(goal.upper, share * budget))
         if self.branching.done:
@@ -109,7 +103,8 @@ class _Portfolio:
             return
         if self.tables is None:
             self.tables = Tables(self.goal, self.run)
-            self.schedule = self.tables.estimate()
+            with self.run.attempt():
+                self.schedule = self.tables.estimate()
         tables, schedule = self.tables, self.schedule
         if schedule is None or budget < self.fill_from:
             return
@@ -126,7 +121,7 @@ class _Portfolio:
     def cut(self, budget: float) -> None:
         goal = self.goal
         share = 0.3
-        if self._cutting_is_close():
+        if self._cutting_is_likely():
             share = 1.5
         elif self.cutting is not None and self.cutting.root is not None:
             share = _SMALL_SHARE / 2
@@ -147,9 +142,9 @@ class _Portfolio:
         if goal.settled:
             self.run.stats["method"] = "branch and cut"
 
-    def _cutting_is_close(self) -> bool:
+    def _cutting_is_likely(self) -> bool:
         goal = self.goal
-        return (
+        return self.weighted or (
             self.cutting is not None
             and goal.upper - goal.lower <= _SMALL_GAP * self.typical
             and goal.lower > self.combinatorial + self.typical
