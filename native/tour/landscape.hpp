@@ -43,9 +43,9 @@ class Landscape {
   // Every city must have two edges.
   Landscape(const Cities& cities, Runtime& runtime);
 
-  // A weight, shifted and scaled so that those of short edges are about 1, and kept within 2^24.
-  double normalized(Weight weight) const {
-    return std::clamp(static_cast<double>(weight - offset_) * inverse_unit_, -0x1p24, 0x1p24);
+  // A weight, shifted and scaled so that those of short edges are about 1, and kept within `most`.
+  double normalized(Weight weight, double most = 0x1p24) const {
+    return std::clamp(static_cast<double>(weight - offset_) * inverse_unit_, -most, most);
   }
   // What a tour of this length weighs in normalized weights.
   double objective(Weight length) const {

@@ -11,6 +11,9 @@ constexpr std::size_t kSmallSet = 5;
 constexpr int kMaxAge = 5;
 constexpr std::size_t kMaxRetired = 2000;
 constexpr Wide kSlackLevels = 1 << 14;
+// A clipped cost leaves a gap that no branching closes if every tour needs such an edge, so the
+// program sees weights for as long as a double can tell short edges apart beside them.
+constexpr double kMostCost = 0x1p50;
 
 template <class Key>
 std::vector<int> least(std::vector<std::pair<Key, int>> ranked, std::size_t count) {
@@ -87,7 +90,7 @@ Lines Relaxation::add_columns(const std::vector<int>& edges) {
   column_arcs_ = arcs_of(columns_);
   Lines lines;
   for (const int e : edges) {
-    lines.heads.push_back(landscape_.normalized(network_.weights[e]));
+    lines.heads.push_back(landscape_.normalized(network_.weights[e], kMostCost));
     lines.starts.push_back(lines.indices.size());
     for (const auto& [row, value] : entries[column_of_[e] - first])
       if (value != 0) lines.indices.push_back(row), lines.values.push_back(value);

@@ -73,3 +73,16 @@ def test_a_limit_before_any_search_still_leaves_a_tour(tmp_path, kind, count, pr
     assert sorted(order) == list(range(20)) and steps(order).issuperset(fixed)
     assert result.value == sum(metric.distance(u, v) for u, v in pairwise([*order, order[0]]))
     assert result.bound <= result.value
+
+
+@pytest.mark.parametrize("toll", [10**10, 10**13])
+def test_a_tour_that_needs_vastly_longer_edges_is_proved(toll):
+    def beyond_three_tolls(toll):
+        rng = random.Random(1)
+        pairs = combinations(range(30), 2)
+        edges = [(u, v, rng.randint(1, 99) + toll * (u % 3 != v % 3)) for u, v in pairs]
+        result = bagwise.traveling_salesman(edges, time_limit=120, threads=1, repeatable=True)
+        assert result.status == "optimal"
+        return result.value - 3 * toll
+
+    assert beyond_three_tolls(toll) == beyond_three_tolls(10**4)
