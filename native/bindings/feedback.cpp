@@ -2,6 +2,7 @@
 #include "feedback/annealing.hpp"
 #include "feedback/branching.hpp"
 #include "feedback/relaxation.hpp"
+#include "feedback/symmetry.hpp"
 
 namespace bagwise::feedback {
 namespace {
@@ -48,6 +49,13 @@ void bind_pieces(nb::module_& module) {
 
 void bind_searches(nb::module_& module) {
   module.def("lower_bounds", lower_bounds, ReleaseGil());
+  module.def(
+      "orbit",
+      [](const Piece& piece, int v, std::size_t steps, Runtime& runtime) {
+        Multigraph graph(piece, runtime);
+        return orbit(graph, v, steps);
+      },
+      ReleaseGil());
   nb::class_<Branching>(module, "Branching")
       .def(nb::init<const Piece&, Runtime&>(), nb::keep_alive<1, 3>(), ReleaseGil())
       .def("advance", &Branching::advance, ReleaseGil())

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <tuple>
 
+#include "feedback/symmetry.hpp"
+
 namespace bagwise::feedback {
 
 Branching::Branching(const Piece& piece, Runtime& runtime)
@@ -15,7 +17,7 @@ std::optional<Vertices> Branching::advance(Weight upper, double seconds) {
   for (const double end = graph_.seconds() + seconds; !done_ && graph_.seconds() < end;) {
     if (!bounded(upper)) {
       if (!graph_.vertices().empty()) {
-        forks_.push_back({graph_.mark(), choose()});
+        forks_.push_back({graph_.mark(), choose(), graph_.work()});
         graph_.take(forks_.back().vertex);
         continue;
       }
@@ -23,11 +25,22 @@ std::optional<Vertices> Branching::advance(Weight upper, double seconds) {
       upper = graph_.cost();
     }
     if ((done_ = forks_.empty())) break;
-    graph_.undo(forks_.back().mark);
-    keep_with_followers(graph_, forks_.back().vertex);
+    turn(forks_.back());
     forks_.pop_back();
   }
   return best;
+}
+
+// Goes over to the side that keeps the vertex. That side may keep its whole orbit: a set that
+// deletes any of it has a mirror image on the first side. Only a large first side pays for the
+// search.
+void Branching::turn(const Fork& fork) {
+  graph_.undo(fork.mark);
+  const std::size_t steps = (graph_.work() - fork.work) / 8;
+  const bool pays = steps > std::size_t{200} * graph_.capacity();
+  const Vertices images = pays ? orbit(graph_, fork.vertex, steps) : Vertices{};
+  keep_with_followers(graph_, fork.vertex);
+  for (int v : images) graph_.keep(v);
 }
 
 // Reduces the graph, and says whether it is proved to hold nothing below `upper`.

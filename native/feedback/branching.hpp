@@ -30,8 +30,10 @@ class Branching {
   struct Fork {
     Multigraph::Mark mark;
     int vertex;
+    std::size_t work;
   };
 
+  void turn(const Fork& fork);
   bool bounded(Weight upper);
   bool flowers(Weight cutoff);
   int choose();
