@@ -6,6 +6,7 @@ namespace bagwise::steiner {
 
 NearTerminals::NearTerminals(const Network& network, Runtime& runtime)
     : near_(network.n), counts_(network.n) {
+  runtime.require(std::size_t{48} * network.m);
   Ticker ticker(runtime);
   const auto wants = [&](int v, int terminal) {
     return counts_[v] < kMost &&

@@ -32,7 +32,7 @@ struct Arc {
   int edge() const { return id >> 1; }
 };
 
-// Only `Reduction`, `tidy` and `find_tree` take any network. All other kernels need one that a
+// Only `Reduction`, `tidy` and the heuristics take any network. All other kernels need one that a
 // `Reduction` made: simple, connected, with positive weights and at least two terminals.
 struct Network {
   Network(int n, std::vector<int> ends, std::vector<Weight> weights,

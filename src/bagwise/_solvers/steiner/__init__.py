@@ -12,7 +12,8 @@ from bagwise._run import Incumbent, Run
 from bagwise._shrink.steiner.kernel import Kernel
 from bagwise._solvers.steiner.search import prove
 
-_FIRST_SEARCH_STEPS = 3e6
+_FIRST_SEARCH_STEPS = 2e5
+_BYTES_PER_ITEM = 64
 
 
 def solve_steiner(graph: Graph, terminals: Sequence[int], run: Run, best: Incumbent) -> None:
@@ -24,6 +25,7 @@ def solve_steiner(graph: Graph, terminals: Sequence[int], run: Run, best: Incumb
         best.offer(0, ())
         return
     with run.phase("shrink"):
+        run.native.require(_BYTES_PER_ITEM * (graph.n + graph.m))
         network = native.Network(graph.n, graph.tails, graph.heads, graph.weights, terminals)
         tree = native.find_tree(network, terminals[0], (), 0.0, 0, run.native)
         if tree is None:

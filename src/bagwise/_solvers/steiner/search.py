@@ -18,8 +18,8 @@ from bagwise._solvers.steiner.finishers import Tables, by_subsets, by_tables_at_
 _PROGRAM_SECONDS_PER_EDGE = 1e-4
 _ASCENT_STEPS_PER_EDGE = 3000
 _MOST_ASCENT_STEPS = 1e8
-_LARGE = 20_000
-"""Edges from which a fruitless ascent is not tried again."""
+_LARGE = 10_000
+"""Edges from which a first bound comes before the tests, and a fruitless ascent is the last."""
 _SUBSET_SHARE = 0.4
 _TABLE_SHARE = 0.25
 _BUDGET_GROWTH = 1.5
@@ -101,6 +101,8 @@ def _ascent(kernel: Kernel, turn: int) -> native.Dual:
 
 def _shrink(kernel: Kernel) -> native.Dual | None:
     """Tests, then ascents from changing roots while they pay. Returns a dual of any rest."""
+    if kernel.network.m >= _LARGE:
+        kernel.eliminate(_ascent(kernel, 1))
     kernel.reduce()
     turn = misses = 0
     while not kernel.solved:
@@ -135,8 +137,11 @@ def _cut(kernel: Kernel, program: CutProgram, tables: Tables) -> list[_Node]:
             program.advance(kernel.upper)
             kernel.raise_bound(program.dual.lower_bound(network))
         pause = _BUDGET_GROWTH * program.seconds
-        if program.settled and len(program.decided) % _LOOK_EVERY and not kernel.solved:
-            return _branch(kernel, program)
+        if kernel.solved:
+            return []
+        hurry = program.settled and len(program.decided) % _LOOK_EVERY
+        if hurry and (nodes := _branch_in_program(kernel, program)):
+            return nodes
         _improve(kernel, program)
         rest = kernel.copy()
         _eliminate(rest, program.dual)
@@ -151,13 +156,11 @@ def _cut(kernel: Kernel, program: CutProgram, tables: Tables) -> list[_Node]:
         ):
             return []
         if program.settled:
-            return _branch(kernel, program)
+            return _branch_in_program(kernel, program) or _branch_in_graph(kernel, program)
 
 
 def _improve(kernel: Kernel, program: CutProgram) -> None:
     """Offer a tree guided by the program, and the best mixture of that with the best so far."""
-    if kernel.solved:
-        return
     values, method = program.values, kernel.run.stats["method"]
     edges = {*trees.along_values(kernel, program.dual.root, values), *trees.like_the_best(kernel)}
     support = {arc >> 1 for arc, value in enumerate(values) if value > _IN_SUPPORT}
@@ -169,26 +172,40 @@ def _improve(kernel: Kernel, program: CutProgram) -> None:
     kernel.run.stats["method"] = method
 
 
-def _branch(kernel: Kernel, program: CutProgram) -> list[_Node]:
-    """The trees without, and with, the non-terminal that the relaxation is least sure of."""
+def _stakes(kernel: Kernel, program: CutProgram) -> list[tuple[int, float, float]]:
+    """Each non-terminal, how much the program enters it, and what it pays for its edges."""
     graph, values = kernel.graph(), program.values
-    free = sorted(set(range(graph.n)).difference(kernel.network.terminals))
-    if not free:
+    entering, paid = [0.0] * graph.n, [0.0] * graph.n
+    rows = zip(graph.tails, graph.heads, graph.weights, values[::2], values[1::2], strict=True)
+    for u, v, weight, forward, backward in rows:
+        entering[u] += backward
+        entering[v] += forward
+        paid[u] += weight * (forward + backward)
+        paid[v] += weight * (forward + backward)
+    terminals = set(kernel.network.terminals)
+    return [(v, entering[v], paid[v]) for v in range(graph.n) if v not in terminals]
+
+
+def _branch_in_program(kernel: Kernel, program: CutProgram) -> list[_Node]:
+    """The trees without, and with, a vertex that the program is unsure of. Empty if none is."""
+    doubts = [
+        (doubt * paid, v)
+        for v, entering, paid in _stakes(kernel, program)
+        if (doubt := min(entering, 1 - entering)) > _FRACTIONAL and v not in program.decided
+    ]
+    if not doubts:
+        return []
+    _, vertex = max(doubts)
+    same = native.Edits()
+    return [_Node(kernel.restricted(same), program.branch(vertex, x)) for x in (False, True)]
+
+
+def _branch_in_graph(kernel: Kernel, program: CutProgram) -> list[_Node]:
+    """For when the program has no more to say: change the graph, and begin afresh."""
+    stakes = _stakes(kernel, program)
+    if not stakes:
         return [_Node(kernel)]  # A spanning tree, which the reductions find.
-    edges_at = graph.incidence()
-
-    def doubt(v: int) -> float:
-        entering = sum(values[2 * e + (graph.tails[e] == v)] for e in edges_at[v])
-        return 0.0 if v in program.decided else min(entering, 1 - entering)
-
-    def stake(v: int) -> float:
-        return sum((values[2 * e] + values[2 * e + 1]) * graph.weights[e] for e in edges_at[v])
-
-    if fractional := [v for v in free if doubt(v) > _FRACTIONAL]:
-        vertex = max(fractional, key=lambda v: doubt(v) * stake(v))
-        same = native.Edits()
-        return [_Node(kernel.restricted(same), program.branch(vertex, x)) for x in (False, True)]
-    # The program has no more to say, so change the graph and begin afresh.
-    vertex = max(free, key=stake)
-    children = native.Edits(removed=edges_at[vertex]), native.Edits(required=[vertex])
+    vertex, _, _ = max(stakes, key=lambda stake: stake[2])
+    around = kernel.graph().incidence()[vertex]
+    children = native.Edits(removed=around), native.Edits(required=[vertex])
     return [_Node(kernel.restricted(edits)) for edits in children]
