@@ -51,11 +51,12 @@ def k_path(graph: Graph, k: int, run: Run, best: Incumbent) -> None:
         return
     forest = DepthFirstForest(graph, run)
     path = forest.path(k)
+    if path is not None:
+        best.offer(0, path)
     if k > 1 and (path is None or _must_use_given(graph, run)):
         candidates = [forest.branches()] if max(forest.depth) < MAX_WIDTH else []
-        path = _at_least(graph, k - 1, candidates, run, cycle=False)
-    if path is not None:
-        best.offer(0, _first_edges(graph, path, k - 1))
+        if path := _at_least(graph, k - 1, candidates, run, cycle=False):
+            best.offer(0, _first_edges(graph, path, k - 1))
 
 
 def k_cycle(graph: Graph, k: int, run: Run, best: Incumbent) -> None:
@@ -64,11 +65,12 @@ def k_cycle(graph: Graph, k: int, run: Run, best: Incumbent) -> None:
         return
     forest = DepthFirstForest(graph, run)
     cycle = forest.cycle(k)
-    if cycle is None or _must_use_given(graph, run):
-        candidates = [forest.windows(k - 1)] if cycle is None and k <= MAX_WIDTH else []
-        cycle = _at_least(graph, k, candidates, run, cycle=True)
     if cycle is not None:
         best.offer(0, cycle)
+    if cycle is None or _must_use_given(graph, run):
+        candidates = [forest.windows(k - 1)] if cycle is None and k <= MAX_WIDTH else []
+        if cycle := _at_least(graph, k, candidates, run, cycle=True):
+            best.offer(0, cycle)
 
 
 def _must_use_given(graph: Graph, run: Run) -> bool:

@@ -36,6 +36,7 @@ def solve_steiner(graph: Graph, terminals: Sequence[int], run: Run, best: Incumb
         if run.preprocess:
             prove(Kernel(network, lambda: graph.given, run, best))
             return
+    run.stats["method"] = None
     edges = tables.solve(graph, terminals, plan(graph, tables.costs(terminals), run), run)
     assert edges is not None, "the terminals are connected"
     tree = native.tidy(network, edges)

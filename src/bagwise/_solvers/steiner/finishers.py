@@ -5,10 +5,11 @@ from __future__ import annotations
 import math
 
 from bagwise._decomposition import plan, sketch
+from bagwise._decomposition.costs import CostModel
 from bagwise._decomposition.schedule import Schedule
 from bagwise._graph import Graph
 from bagwise._native import steiner as native
-from bagwise._problems import steiner as tables
+from bagwise._problems import steiner, steiner_vertices
 from bagwise._problems.pruning import Pruning
 from bagwise._shrink.steiner.kernel import Kernel
 
@@ -29,7 +30,7 @@ class Tables:
             return True
         if kernel.network.m > _ABOUT_THE_SAME_SIZE * self._edges and self._estimate > seconds:
             return False
-        run, costs = kernel.run, tables.costs(kernel.network.terminals)
+        run, costs = kernel.run, _costs(kernel)
         with run.phase("decompose"):
             graph = kernel.graph(with_given=seconds > _WORTH_PLANNING)
             schedule = sketch(graph, costs, run)
@@ -49,7 +50,7 @@ class Tables:
 
 def by_tables_at_any_cost(kernel: Kernel, dual: native.Dual) -> None:
     graph = kernel.graph(with_given=True)
-    _fill(kernel, graph, plan(graph, tables.costs(kernel.network.terminals), kernel.run), dual)
+    _fill(kernel, graph, plan(graph, _costs(kernel), kernel.run), dual)
 
 
 def by_subsets(kernel: Kernel, seconds: float, dual: native.Dual) -> bool:
@@ -66,10 +67,20 @@ def by_subsets(kernel: Kernel, seconds: float, dual: native.Dual) -> bool:
     return kernel.solved
 
 
+def _by_vertices(kernel: Kernel) -> bool:
+    return steiner_vertices.suits(kernel.network.weights, kernel.network.n)
+
+
+def _costs(kernel: Kernel) -> CostModel:
+    costs = steiner_vertices.costs if _by_vertices(kernel) else steiner.costs
+    return costs(kernel.network.terminals)
+
+
 def _fill(kernel: Kernel, graph: Graph, schedule: Schedule, dual: native.Dual | None) -> None:
     pruning = Pruning(kernel.upper)
     if dual is not None:
         slack = dual.slack
         either_way = list(map(min, slack[::2], slack[1::2]))
         pruning = Pruning(kernel.upper, either_way, dual.gap(kernel.network, kernel.upper))
-    kernel.close(tables.solve(graph, kernel.network.terminals, schedule, kernel.run, pruning))
+    solve = steiner_vertices.solve if _by_vertices(kernel) else steiner.solve
+    kernel.close(solve(graph, kernel.network.terminals, schedule, kernel.run, pruning))

@@ -21,7 +21,7 @@ _MOST_ASCENT_STEPS = 1e8
 _LARGE = 10_000
 """Edges from which a first bound comes before the tests, and a fruitless ascent is the last."""
 _SUBSET_SHARE = 0.4
-_TABLE_SHARE = 0.25
+_TABLE_SHARE = 1.0
 _BUDGET_GROWTH = 1.5
 _LOOK_EVERY = 4
 """Levels of branching between two looks at the finishers, which cost more than a node."""
