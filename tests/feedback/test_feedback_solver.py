@@ -1,13 +1,15 @@
 import random
 
 import brute
+import networkx as nx
 import pytest
 from brute_feedback import breaks_all_cycles, cases, optimum
 
-from bagwise import _decomposition
+from bagwise import _decomposition, feedback_vertex_set
 from bagwise._errors import LimitReached
 from bagwise._graph import Graph
 from bagwise._run import Incumbent, Run
+from bagwise._shrink.feedback import portfolio
 from bagwise._shrink.feedback.tables import Tables, bags_around
 from bagwise._solvers.feedback import solve_feedback
 
@@ -140,3 +142,24 @@ def test_a_limit_leaves_a_set_and_a_bound():
     with pytest.raises(LimitReached):
         solve_feedback(graph, [1] * 300, None, run, best)
     assert best.bound < best.value <= 2 * best.bound
+
+
+def stopped_after_the_estimate(graph, budget, monkeypatch):
+    def stop(self, _):
+        self.fill(budget)
+        raise LimitReached("time")
+
+    monkeypatch.setattr(portfolio._Portfolio, "branch", stop)
+    stats = feedback_vertex_set(graph, threads=1).stats
+    assert f"width {stats['width']};" in stats["message"]
+    return stats["width"]
+
+
+@pytest.mark.parametrize(("n", "m", "low", "high"), [(300, 3000, 150, 299), (100, 300, 20, 45)])
+def test_a_limit_names_the_width(n, m, low, high, monkeypatch):
+    graph = nx.gnm_random_graph(n, m, seed=1)
+    assert low <= stopped_after_the_estimate(graph, 0.02, monkeypatch) <= high
+
+
+def test_a_late_limit_names_a_width_that_the_sketch_missed(monkeypatch):
+    assert 38 <= stopped_after_the_estimate(nx.grid_2d_graph(40, 40), 1.0, monkeypatch) <= 63

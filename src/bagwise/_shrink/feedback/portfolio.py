@@ -9,6 +9,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from bagwise._decomposition.schedule import Schedule
+from bagwise._errors import LimitReached
 from bagwise._native import feedback as native
 from bagwise._run import Run
 from bagwise._shrink.feedback.goal import Goal
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
 _FIRST_BUDGET = 5e-4
 _GROWTH = 1.6
 _SKETCH_FROM = 0.005
+_MEASURE_FROM = 0.25
+"""The width of a graph that is too wide serves only the message at a limit, so it comes late."""
 _CUTTING_FROM = 0.08
 """Importing HiGHS takes about this long."""
 _SMALL_GAP = 3
@@ -37,11 +40,15 @@ def settle(goal: Goal, run: Run) -> None:
     portfolio = _Portfolio(goal, run)
     run.stats["method"] = "bounds"
     budget = _FIRST_BUDGET + 1e-7 * goal.piece.m
-    while not goal.settled:
-        for step in (portfolio.branch, portfolio.anneal, portfolio.fill, portfolio.cut):
-            if not goal.settled:
-                step(budget)
-        budget *= _GROWTH
+    try:
+        while not goal.settled:
+            for step in (portfolio.branch, portfolio.anneal, portfolio.fill, portfolio.cut):
+                if not goal.settled:
+                    step(budget)
+            budget *= _GROWTH
+    except LimitReached:
+        portfolio.record_width()
+        raise
 
 
 class _Portfolio:
@@ -68,7 +75,7 @@ class _Portfolio:
         self.may_cut = True
         self.tables: Tables | None = None
         self.schedule: Schedule | None = None
-        self.planned = False
+        self.planned = self.measured = False
         self.fill_from = 0.0
 
     def anneal(self, budget: float) -> None:
@@ -106,6 +113,14 @@ class _Portfolio:
             with self.run.attempt():
                 self.schedule = self.tables.estimate()
         tables, schedule = self.tables, self.schedule
+        if (
+            schedule is None
+            and not self.measured
+            and budget > _MEASURE_FROM + 1e-4 * tables.graph.m
+        ):
+            self.measured = True
+            with self.run.attempt():
+                tables.measure()
         if schedule is None or budget < self.fill_from:
             return
         if not self.planned and budget < schedule.seconds < 15 * budget:
@@ -141,6 +156,13 @@ class _Portfolio:
             self.cutting, self.may_cut = cutting, True
         if goal.settled:
             self.run.stats["method"] = "branch and cut"
+
+    def record_width(self) -> None:
+        """Name the width of the block that a limit has stopped, if it was looked at by then."""
+        if self.schedule is not None:
+            self.run.record_max("width", self.schedule.width)
+        elif self.tables is not None and self.tables.width is not None:
+            self.run.record_max("width", self.tables.width)
 
     def _cutting_is_likely(self) -> bool:
         goal = self.goal

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from bagwise import _decomposition
 from bagwise._decomposition.schedule import FORGET, INTRODUCE, JOIN, LEAF, MAX_WIDTH, Schedule
+from bagwise._decomposition.search import Search
 from bagwise._graph import Bags, Graph
 from bagwise._native import feedback as native
 from bagwise._native.feedback import KEPT, Piece
@@ -27,6 +28,8 @@ class Tables:
         self.weights = [0 if weight == KEPT else weight for weight in weights]
         self.costs = forest.costs(self.kept)
         self.candidates: list[Bags] = []
+        self.width: int | None = None
+        """The least seen apart from the sketch, even if it is beyond any table."""
 
     def sketch(self) -> Schedule | None:
         return _decomposition.sketch(self.graph, self.costs, self.run)
@@ -36,6 +39,7 @@ class Tables:
         schedules = [self.sketch()]
         self.add_candidates(schedules[0])
         for bags in filter(None, [self.graph.given, *self.candidates]):
+            self._saw(bags.width)
             if bags.width <= MAX_WIDTH:
                 schedules.append(_decomposition.schedule_of(self.graph, bags, self.costs, self.run))
         return min(filter(None, schedules), key=lambda schedule: schedule.seconds, default=None)
@@ -45,8 +49,18 @@ class Tables:
         graph = self.graph
         unweighted = Piece(graph.tails, graph.heads, [1] * graph.n)
         deleted, _ = native.approximate(unweighted, self.run.native)
+        self._saw(len(deleted) + 1)
         if len(deleted) + 1 < (MAX_WIDTH + 1 if rough is None else rough.width):
             self.candidates.append(bags_around(graph, deleted, self.run))
+
+    def measure(self) -> None:
+        """Bring `width` closer to the truth, where the sketch gave up."""
+        search = Search(self.graph, self.costs, self.run)
+        search.start(persist=True)
+        self._saw(search.width)
+
+    def _saw(self, width: int) -> None:
+        self.width = width if self.width is None else min(self.width, width)
 
     def plan(self) -> Schedule:
         return _decomposition.plan(self.graph, self.costs, self.run, candidates=self.candidates)
