@@ -7,7 +7,7 @@ namespace {
 
 struct TooWide {};
 
-struct Table {
+struct Branch {
   int node = -1;  // none while the table has no edge
   std::vector<End> ends;
 };
@@ -22,7 +22,7 @@ class Builder {
   }
 
   // Adds the edges that v still lacks. Those that bring no new vertex come first.
-  void complete(Table& table, int v) {
+  void complete(Branch& table, int v) {
     done_[v] = true;
     waiting_.clear();
     for (const Arc& arc : model_.arcs(v)) {
@@ -37,8 +37,8 @@ class Builder {
     ticker_.tick();
   }
 
-  Table join_all(std::vector<Table> tables) {
-    std::erase_if(tables, [](const Table& table) { return table.node < 0; });
+  Branch join_all(std::vector<Branch> tables) {
+    std::erase_if(tables, [](const Branch& table) { return table.node < 0; });
     if (tables.size() > kFewTables) join_alike(tables);
     while (tables.size() > 1) {
       // The smallest tables are at the back, and only they compete.
@@ -47,10 +47,10 @@ class Builder {
       absorb(tables[i], tables[j].node, tables[j].ends);
       tables.erase(tables.begin() + j);
     }
-    return tables.empty() ? Table{} : std::move(tables[0]);
+    return tables.empty() ? Branch{} : std::move(tables[0]);
   }
 
-  void absorb(Table& table, int node, Ends ends) {
+  void absorb(Branch& table, int node, Ends ends) {
     if (node < 0) return;
     if (table.node < 0) {
       table = {node, {ends.begin(), ends.end()}};
@@ -64,7 +64,7 @@ class Builder {
     table.ends.assign(scratch_, scratch_ + merge.size);
   }
 
-  Tree finish(const Table& table) {
+  Tree finish(const Branch& table) {
     tree_.root = table.node;
     if (table.node >= 0) tree_.width = std::max(tree_.width, 1);
     return std::move(tree_);
@@ -73,18 +73,18 @@ class Builder {
  private:
   static constexpr std::size_t kFewTables = 6;
 
-  void add_edge(Table& table, int edge) {
+  void add_edge(Branch& table, int edge) {
     End ends[2];
     absorb(table, edge, model_.leaf(edge, ends));
   }
 
-  Merge try_merge(const Table& table, int node, Ends ends) {
+  Merge try_merge(const Branch& table, int node, Ends ends) {
     ticker_.tick(1 + table.ends.size());
     const bool with_edge = tree_.is_leaf(table.node) || tree_.is_leaf(node);
     return model_.merge(table.ends, ends, with_edge, scratch_);
   }
 
-  std::pair<std::size_t, std::size_t> cheapest_pair(const std::vector<Table>& tables,
+  std::pair<std::size_t, std::size_t> cheapest_pair(const std::vector<Branch>& tables,
                                                     std::size_t first) {
     std::pair best{first, first + 1};
     if (tables.size() == 2) return best;
@@ -99,13 +99,13 @@ class Builder {
   }
 
   // Joins the tables that hold the same vertices, and sorts them by decreasing size.
-  void join_alike(std::vector<Table>& tables) {
-    std::ranges::stable_sort(tables, [](const Table& a, const Table& b) {
+  void join_alike(std::vector<Branch>& tables) {
+    std::ranges::stable_sort(tables, [](const Branch& a, const Branch& b) {
       if (a.ends.size() != b.ends.size()) return a.ends.size() > b.ends.size();
       return std::ranges::lexicographical_compare(a.ends, b.ends, {}, &End::vertex, &End::vertex);
     });
-    std::vector<Table> distinct;
-    for (Table& table : tables) {
+    std::vector<Branch> distinct;
+    for (Branch& table : tables) {
       if (!distinct.empty() &&
           std::ranges::equal(distinct.back().ends, table.ends, {}, &End::vertex, &End::vertex)) {
         absorb(distinct.back(), table.node, table.ends);
@@ -159,15 +159,15 @@ std::optional<Tree> tree_of_order(const Model& model, const std::vector<int>& or
                                   Runtime& runtime) try {
   const std::vector<int> position = positions(model, order);
   Builder builder(model, runtime);
-  Table whole;
+  Branch whole;
   if (path) {
     for (int v : order) builder.complete(whole, v);
     return builder.finish(whole);
   }
   // A table waits for the first of its vertices to be forgotten.
-  std::vector<std::vector<Table>> waiting(model.n());
+  std::vector<std::vector<Branch>> waiting(model.n());
   for (int v : order) {
-    Table table = builder.join_all(std::move(waiting[v]));
+    Branch table = builder.join_all(std::move(waiting[v]));
     builder.complete(table, v);
     int next = -1;
     for (const End& end : table.ends) {
@@ -200,9 +200,9 @@ std::optional<Tree> tree_of_bags(const Model& model, const Bags& bags, Runtime& 
       if (top.at(v) < 0) top[v] = bag;
     }
   }
-  std::vector<std::vector<Table>> waiting(linked.size());
+  std::vector<std::vector<Branch>> waiting(linked.size());
   for (auto bag = order.rbegin(); bag != order.rend(); ++bag) {
-    Table table = builder.join_all(std::move(waiting[*bag]));
+    Branch table = builder.join_all(std::move(waiting[*bag]));
     for (int v : bags.bags[*bag]) {
       if (top[v] != *bag) continue;
       top[v] = -1;

@@ -8,7 +8,7 @@
 namespace bagwise::feedback {
 namespace {
 
-constexpr double kTiny = 1e-6;
+constexpr double kNegligible = 1e-6;
 constexpr std::size_t kMostEntries = 120;
 
 // A sum of rows, modulo the prime. The `vertex` of a part is the number of a row.
@@ -52,7 +52,7 @@ class Elimination {
       if (sum.slack > 0.8) continue;
       for (const auto [v, coefficient] : rows[r].terms) {
         if (high(v)) sum.least -= coefficient;
-        if (distance(v) > kTiny && coefficient % modulus != 0)
+        if (distance(v) > kNegligible && coefficient % modulus != 0)
           sum.columns.push_back({v, coefficient % modulus});
       }
       sum.least = (sum.least % modulus + modulus) % modulus;

@@ -10,7 +10,7 @@ namespace bagwise::steiner {
 namespace {
 
 constexpr int kMostRim = 4, kMostFree = 9, kMostInside = 56;
-constexpr std::size_t kMostDegree = 64, kMostEliminated = 12;
+constexpr std::size_t kMostInnerDegree = 64, kMostEliminated = 12;
 
 struct Pocket {
   std::vector<int> inside, rim;
@@ -26,7 +26,7 @@ std::vector<Pocket> find_pockets(const Network& network, Ticker& ticker) {
   std::vector<char> fixed(network.n), absorbed(network.n);
   Heap<> heap;
   const auto enqueue = [&](int v) {
-    fixed[v] |= around[v].size() > kMostDegree;
+    fixed[v] |= around[v].size() > kMostInnerDegree;
     if (around[v].size() <= kMostEliminated) heap.push(std::ssize(around[v]), v);
   };
   for (int v = 0; v < network.n; ++v) {
