@@ -12,6 +12,7 @@ constexpr double kRoomToSpare = 1e-3;
 constexpr Weight kFinestScale = 1 << 24;
 constexpr double kAscentSteps = 2e7, kFlowStepsPerEdge = 6000;
 constexpr std::size_t kFirstEntriesPerEdge = 40;
+constexpr std::size_t kBytesPerListedEntry = 100;  // With the caller's copy, as boxed numbers.
 
 Saddle saddle_for(const Network& network) {
   std::vector<double> costs;
@@ -87,7 +88,12 @@ void Relaxation::adopt(std::vector<double> values, const std::vector<double>& mu
   }
 }
 
-Relaxation::Rows Relaxation::rows(std::size_t first) const {
+Relaxation::Rows Relaxation::rows(std::size_t first, Runtime& runtime) const {
+  std::size_t count = 0;
+  for (std::size_t i = first; i < rows_.size(); ++i) {
+    count += rows_[i].plus.size() + rows_[i].minus.size() + 2;
+  }
+  runtime.require(kBytesPerListedEntry * count);
   Rows listed;
   auto& [lower, upper, starts, columns, entries] = listed;
   for (std::size_t i = first; i < rows_.size(); ++i) {
@@ -103,7 +109,7 @@ Relaxation::Rows Relaxation::rows(std::size_t first) const {
 
 // A non-terminal is entered at most once, is left if it is entered (flow balance), and is left
 // only if it is entered by another edge.
-void Relaxation::separate_vertex(int v, double tolerance) {
+void Relaxation::separate_vertex(int v, double tolerance, Ticker& ticker) {
   std::vector<int> in, out;
   double entering = 0, leaving = 0;
   for (Arc arc : network_->out(v)) {
@@ -114,6 +120,7 @@ void Relaxation::separate_vertex(int v, double tolerance) {
   if (entering > leaving + tolerance) insert({out, in, 0});
   for (int arc : out) {
     if (saddle_.values[arc] + saddle_.values[arc ^ 1] <= entering + tolerance) continue;
+    ticker.tick(in.size());  // Together, these rows grow with the square of the degree.
     Row row{in, {arc}, 0};
     std::erase(row.plus, arc ^ 1);
     insert(std::move(row));
@@ -124,8 +131,9 @@ int Relaxation::separate(double tolerance, Runtime& runtime) {
   const std::size_t before = rows_.size();
   fingerprints_.clear();
   for (const Row& row : rows_) fingerprints_.insert(fingerprint(row));
+  Ticker ticker(runtime);
   for (int v = 0; v < network_->n; ++v) {
-    if (!network_->is_terminal[v]) separate_vertex(v, tolerance);
+    if (!network_->is_terminal[v]) separate_vertex(v, tolerance, ticker);
   }
   Effort effort(runtime, kFlowStepsPerEdge * network_->m);
   for (auto& cut : violated_cuts(*network_, root_, sinks_, saddle_.values, closed_, tolerance,

@@ -25,7 +25,7 @@ class Relaxation {
   // The rows from `first` on, for that solver: lower and upper limits, starts, columns and entries.
   using Rows = std::tuple<std::vector<double>, std::vector<double>, std::vector<int>,
                           std::vector<int>, std::vector<double>>;
-  Rows rows(std::size_t first) const;
+  Rows rows(std::size_t first, Runtime& runtime) const;
 
   // Adds rows that the values violate by more than `tolerance`, and says how many.
   int separate(double tolerance, Runtime& runtime);
@@ -53,7 +53,7 @@ class Relaxation {
   void require(int v);
   void insert(Row row);
   void drop_closed_arcs(Row& row) const;
-  void separate_vertex(int v, double tolerance);
+  void separate_vertex(int v, double tolerance, Ticker& ticker);
 
   std::shared_ptr<Network> network_;
   int root_;

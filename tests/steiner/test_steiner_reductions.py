@@ -7,7 +7,9 @@ import brute
 import pytest
 
 from bagwise._decomposition import validate
+from bagwise._errors import LimitReached
 from bagwise._graph import MAX_WEIGHT_SUM, Bags, Graph
+from bagwise._native import resident_bytes
 from bagwise._native import steiner as native
 from bagwise._run import Incumbent, Run
 from bagwise._shrink.steiner.kernel import Kernel
@@ -162,7 +164,7 @@ def test_any_multipliers_give_a_valid_proof(kernels):
         odd = [math.nan, math.inf, -1e300, 2.0**61, -(2.0**61)]
         multipliers = [
             rng.choice(odd) if rng.random() < 0.02 else rng.uniform(-0.1, 0.4) * min(graph.weights)
-            for _ in relaxation.rows(0)[0]
+            for _ in relaxation.rows(0, RUN.native)[0]
         ]
         relaxation.adopt([], multipliers)
         check_dual(graph, network, optimum, relaxation.certify(RUN.native))
@@ -192,3 +194,17 @@ def test_local_search_returns_a_tree_and_never_a_heavier_one(cases):
             assert optimum <= graph.weight_of(second) <= graph.weight_of(first)
             improved += graph.weight_of(second) < graph.weight_of(first)
     assert improved > 50
+
+
+@pytest.mark.skipif(not resident_bytes(), reason="the system does not tell the process's size")
+def test_the_rows_of_a_hub_obey_the_memory_limit():
+    spokes = range(1, 12_001)
+    network = native.Network(len(spokes) + 1, [0] * len(spokes), spokes, [1] * len(spokes), spokes)
+    relaxation = native.Relaxation(network, 1, RUN.native)
+    # The hub is left by every arc and entered by none: 576 MB of violated rows.
+    relaxation.adopt([1.0, 0.0] * network.m, [])
+    with pytest.raises(LimitReached, match="memory"):
+        relaxation.separate(0.1, Run(threads=1, memory_limit=20 << 20).native)
+    assert 4 * relaxation.entries() < 300 << 20
+    with pytest.raises(LimitReached, match="memory"):
+        relaxation.rows(0, Run(threads=1, memory_limit=1 << 20).native)

@@ -98,7 +98,9 @@ class CutProgram:
 
     def _pivot(self, simplex: LinearProgram) -> None:
         relaxation, before = self._relaxation, simplex.iterations
-        lower, upper, starts, columns, entries = relaxation.rows(self._simplex_rows)
+        lower, upper, starts, columns, entries = relaxation.rows(
+            self._simplex_rows, self._run.native
+        )
         simplex.add_rows(starts, columns, entries, lower, upper)
         self._simplex_rows += len(lower)
         closed = relaxation.closed_arcs()
