@@ -7,6 +7,7 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 from bagwise._errors import InputError, LimitReached
@@ -36,11 +37,19 @@ class Objective:
     complement: bool = False
     """Whether the caller's solution is made of the items that the solver leaves."""
 
+    @cached_property
+    def _whole(self) -> int:
+        """The scaled weight of all items. Clamping must not lower it: heavy items are left over."""
+        weights = self.weights
+        if not weights.rounded:
+            return sum(weights.scaled)
+        return math.ceil(Fraction(math.fsum(weights.own)) * weights.scale)
+
     def shown(self, cost: int | None) -> float | None:
         """A solver's value in the caller's units, for progress reports."""
         if cost is None:
             return None
-        scaled = sum(self.weights.scaled) - cost if self.complement else self.sign * cost
+        scaled = self._whole - cost if self.complement else self.sign * cost
         return scaled if self.weights.integral else float(scaled / self.weights.scale)
 
     def bound(self, cost: int | None) -> int | float:
@@ -50,7 +59,7 @@ class Objective:
         floor = sum(gains[: self.size])
         cost = floor if cost is None else max(cost, floor)
         if self.complement:
-            sign, floor = -1, -sum(weights.scaled)
+            sign, floor = -1, -self._whole
             cost += floor
         if weights.integral:
             return sign * cost
