@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 _SHARE_OF_FREE_MEMORY = 0.8
 _REPORT_SECONDS = 0.1
+_OVERTIME_SECONDS = 0.4
 
 
 @dataclass(frozen=True)
@@ -118,6 +119,7 @@ class Run:
         }
         self.standing: Callable[[], tuple[float | None, float | None]] = lambda: (None, None)
         """Gives the value and the bound for progress reports, in the caller's units."""
+        self._overtime = min(time_limit or 0.0, 1.0) * _OVERTIME_SECONDS
         self._progress = progress
         self._phase = ""
         self._started = self._phase_started = time.monotonic()
@@ -151,6 +153,15 @@ class Run:
             yield
         finally:
             self._switch(outer)
+
+    @contextmanager
+    def overtime(self) -> Iterator[None]:
+        """Let the block pass the time limit a little, for the sake of a first solution."""
+        self.native.set_remaining(self.remaining() + self._overtime)
+        try:
+            yield
+        finally:
+            self.native.set_remaining(self.remaining() - self._overtime)
 
     @contextmanager
     def attempt(self, seconds: float = math.inf) -> Iterator[None]:

@@ -37,7 +37,7 @@ def run(settings: Settings) -> int:
 
 def _result(problem: str, settings: Settings, run: Run) -> Result:
     try:
-        with process.reading(run):
+        with run.overtime(), process.reading(run):
             instance = inputs.read_graph(settings, problem)
             arguments = inputs.arguments_of(problem, instance, settings)
     except (LimitReached, MemoryError) as error:

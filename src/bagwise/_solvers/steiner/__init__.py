@@ -24,13 +24,14 @@ def solve_steiner(graph: Graph, terminals: Sequence[int], run: Run, best: Incumb
     if len(terminals) < 2:
         best.offer(0, ())
         return
-    with run.phase("shrink"):
+    with run.overtime(), run.phase("shrink"):
         run.native.require(_BYTES_PER_ITEM * (graph.n + graph.m))
         network = native.Network(graph.n, graph.tails, graph.heads, graph.weights, terminals)
         tree = native.find_tree(network, terminals[0], (), 0.0, 0, run.native)
         if tree is None:
             return
         best.offer(network.weight_of(tree), tree)
+    with run.phase("shrink"):
         tree = native.improve_tree(network, tree, _FIRST_SEARCH_STEPS, run.native)
         best.offer(network.weight_of(tree), tree)
         if run.preprocess:
