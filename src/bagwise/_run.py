@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from bagwise._slicing.checkpoint import Checkpoint
 
 _SHARE_OF_FREE_MEMORY = 0.8
+_CODE_BYTES = 8 << 20
 _REPORT_SECONDS = 0.1
 _OVERTIME_SECONDS = 0.4
 
@@ -101,7 +102,10 @@ class Run:
         """Where the current slice starts within its job's progress, and its share of that."""
         self.threads = threads or _machine.cores()
         resident = _native.resident_bytes()
-        baseline = resident if baseline is None else baseline
+        if baseline is None:
+            # Modules that load on first use must not use up a small limit by themselves.
+            spare = 0 if memory_limit is None else max(_CODE_BYTES - memory_limit // 10, 0)
+            baseline = resident + spare
         self.baseline, self.memory_is_chosen = baseline, memory_limit is not None
         if memory_limit is None:
             memory_limit = int(_machine.free_memory() * _SHARE_OF_FREE_MEMORY) + resident - baseline

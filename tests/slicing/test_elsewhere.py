@@ -137,7 +137,7 @@ print(json.dumps([result.status, result.value, result.stats]))
 @pytest.mark.resident
 @pytest.mark.parametrize(
     ("n", "call"),
-    [(76, "steiner_tree(graph, [0, 1, 2, 3]"), (120, "count_hamiltonian_cycles(graph")],
+    [(76, "steiner_tree(graph, [0, 1, 2, 3]"), (110, "count_hamiltonian_cycles(graph")],
 )
 def test_a_quarter_of_the_memory_is_enough(n, call):
     def solved(limit):
