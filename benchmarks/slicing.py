@@ -24,7 +24,7 @@ def _cubic(bench: Bench, n: int) -> Path:
 
 def slices(bench: Bench) -> None:
     """A count and a Steiner tree in a quarter of the memory that their tables take whole."""
-    cycles, trees = bench.sizes(136, 100)
+    cycles, trees = bench.sizes(136, 116)
     edges = generate.regular(3, trees, 0)
     stp = generate.write_stp(bench.scratch / "cubic.stp", edges, generate.some_vertices(edges, 10))
     commands = {
@@ -37,7 +37,7 @@ def slices(bench: Bench) -> None:
         sliced = bench.checked(name, whole.value, *command, "--repeatable", memory=quarter)
         for limit, outcome in ((None, whole), (int(quarter) // MEGABYTE, sliced)):
             cells = {"work": name, "limit MB": limit} | outcome.columns()
-            cells |= {"table MB": outcome.stat("table_bytes") // MEGABYTE}
+            cells |= {"table MB": (outcome.stat("table_bytes") or 0) // MEGABYTE}
             cells |= {"slices": outcome.stat("slices"), "cost": ratio(outcome.time, whole.time)}
             bench.report.row(cells)
 

@@ -21,8 +21,8 @@ namespace bagwise {
 namespace {
 
 constexpr double kPollSeconds = 0.01;
-// Smaller allocations are left to the periodic look at the resident size.
-constexpr std::size_t kLargeBytes = std::size_t{4} << 20;
+// A thread looks at the resident size whenever it has leased a share of the limit, in these bounds.
+constexpr std::size_t kLooksPerLimit = 64, kFewestBytes = 64 << 10, kMostBytes = 4 << 20;
 
 std::atomic<bool> avx2_allowed{true};
 
@@ -106,7 +106,11 @@ void Runtime::require(std::size_t bytes) {
 }
 
 void Runtime::charge(std::size_t bytes) {
-  if (bytes >= kLargeBytes) require(bytes);
+  static thread_local std::size_t unseen = 0;
+  if ((unseen += bytes) >= std::clamp(memory_ / kLooksPerLimit, kFewestBytes, kMostBytes)) {
+    unseen = 0;
+    require(bytes);
+  }
   const std::size_t total = leased_ += bytes;
   if (total > memory_) {
     leased_ -= bytes;

@@ -22,6 +22,7 @@ from bagwise._weights import Weights, edge_weights, graph_of, listed, with_decom
 
 # Rounding that could move a solution's weight by more than this share is worth a second solve.
 _WANTED_PRECISION = 1e-9
+_EASY_SIZE, _EASY_SECONDS = 1000, 0.1
 _FLOAT_ROUNDING = Fraction(1, 2**53)
 
 
@@ -130,7 +131,19 @@ class Call:
         self.instance = with_decomposition(listed(self.instance, self.run), self.decomposition)
         weights = edge_weights(self.instance, weight, negative=negative)
         self.open_checkpoint(self.instance._tails, self.instance._heads, weights.scaled)
+        if self._is_easy_for_a_named_method(graph_of(self.instance, weights)):
+            # Reductions would often leave the method that was asked for nothing to do.
+            self.run.preprocess, self.instance = False, replace(self.instance, _bags=None)
         return graph_of(self.instance, weights), weights
+
+    def _is_easy_for_a_named_method(self, graph: Graph) -> bool:
+        if self.run.method == "auto" or not self.run.preprocess or graph.n + graph.m > _EASY_SIZE:
+            return False
+        from bagwise._decomposition import sketch
+        from bagwise._decomposition.costs import CostModel, Growth
+
+        schedule = sketch(replace(graph, given=None), CostModel(Growth(4, 4, 8)), self.run)
+        return schedule is not None and schedule.seconds < _EASY_SECONDS
 
     def open_checkpoint(self, *graph: Any) -> None:
         """Start or continue the run's checkpoint, if it has one. Labels play no part in it."""
