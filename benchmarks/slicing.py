@@ -11,6 +11,7 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -24,22 +25,28 @@ def _cubic(bench: Bench, n: int) -> Path:
 
 def slices(bench: Bench) -> None:
     """A count and a Steiner tree in a quarter of the memory that their tables take whole."""
-    cycles, trees = bench.sizes(136, 116)
-    edges = generate.regular(3, trees, 0)
-    stp = generate.write_stp(bench.scratch / "cubic.stp", edges, generate.some_vertices(edges, 10))
-    commands = {
-        f"cycles, {cycles} vertices": ("count", "cycles", _cubic(bench, cycles)),
-        f"Steiner tree, {trees} vertices": ("steiner", stp, "--method", "rank", "--no-preprocess"),
+    import bagwise
+
+    # These are calls, not processes: a quarter of the tree's tables is less than Python itself.
+    cycles, trees = (generate.regular(3, n, 0) for n in bench.sizes(136, 100))
+    stp = generate.write_stp(bench.scratch / "cubic.stp", trees, generate.some_vertices(trees, 10))
+    calls = {
+        "cycles": partial(bagwise.count_hamiltonian_cycles, cycles),
+        "Steiner tree": partial(bagwise.steiner_tree, bagwise.read(stp), preprocess=False),
     }
-    for name, command in commands.items():
-        whole = bench.checked(name, None, *command, "--repeatable")
-        quarter = str(whole.stat("table_bytes") // 4)
-        sliced = bench.checked(name, whole.value, *command, "--repeatable", memory=quarter)
-        for limit, outcome in ((None, whole), (int(quarter) // MEGABYTE, sliced)):
-            cells = {"work": name, "limit MB": limit} | outcome.columns()
-            cells |= {"table MB": (outcome.stat("table_bytes") or 0) // MEGABYTE}
-            cells |= {"slices": outcome.stat("slices"), "cost": ratio(outcome.time, whole.time)}
-            bench.report.row(cells)
+    for name, call in calls.items():
+        limit = whole = None
+        for _ in ("whole", "sliced"):
+            start = time.perf_counter()
+            result = call(memory_limit=limit, time_limit=bench.limit, threads=1, repeatable=True)
+            seconds, peak = time.perf_counter() - start, result.stats["table_bytes"]
+            whole = whole or (result.value, seconds)
+            if (result.status, result.value) != ("optimal", whole[0]):
+                bench.report.fault(f"{name}: {result.status} {result.value}, not {whole[0]}")
+            cells = {"work": name, "limit MB": limit and limit / MEGABYTE}
+            cells |= {"table MB": peak / MEGABYTE, "slices": result.stats.get("slices")}
+            bench.report.row(cells | {"seconds": seconds, "cost": seconds / whole[1]})
+            limit = peak // 4
 
 
 class _Stopwatch(Executor):

@@ -110,6 +110,9 @@ class Run:
         if memory_limit is None:
             memory_limit = int(_machine.free_memory() * _SHARE_OF_FREE_MEMORY) + resident - baseline
         self.memory_limit = memory_limit
+        if baseline == 0:
+            # A limit on the whole process leaves room for what grows between two looks at its size.
+            memory_limit -= min(memory_limit // 16, _CODE_BYTES)
         self.native = _native.Runtime(
             math.inf if time_limit is None else time_limit, memory_limit, baseline, self.threads
         )
