@@ -55,7 +55,7 @@ class SteinerJob(Optimization):
     def parameters(self) -> list[Any]:
         return ["steiner", sorted(self.terminals)]
 
-    def recurrence(self, fixed: Fixed, slack: Sequence[int], run: Run) -> SteinerTree:
+    def recurrence(self, fixed: Fixed, slack: Sequence[int], run: Run) -> Recurrence[Any]:
         return SteinerTree({**self.settled(), **fixed}, slack)
 
 

@@ -8,14 +8,14 @@ hold only the partitions that sets of vertices induce, which are far fewer.
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 from bagwise._decomposition.costs import CostModel, Growth
 from bagwise._decomposition.schedule import Schedule
 from bagwise._graph import MAX_WEIGHT_SUM, Graph
-from bagwise._problems.optimum import Optimization, insert_choice
+from bagwise._problems.optimum import insert_choice
 from bagwise._problems.pruning import Pruning
+from bagwise._problems.steiner import SteinerJob
 from bagwise._run import Run
 from bagwise._slicing.job import Fixed
 from bagwise.operators import Edge, PartitionTable, Recurrence
@@ -54,15 +54,9 @@ def costs(terminals: Collection[int]) -> CostModel:
     return CostModel(free, frozenset(terminals), terminal, 3e-8, 2.5e-8)
 
 
-@dataclass(frozen=True, eq=False)
-class ConnectedSetJob(Optimization):
-    terminals: Collection[int]
-
+class ConnectedSetJob(SteinerJob):
     def costs(self) -> CostModel:
         return costs(self.terminals)
-
-    def settled(self) -> Fixed:
-        return dict.fromkeys(self.terminals, True)
 
     def parameters(self) -> list[Any]:
         return ["connected set", sorted(self.terminals)]
