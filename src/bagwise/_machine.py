@@ -2,6 +2,7 @@
 
 import os
 
+_SHARE_OF_FREE_MEMORY = 0.8
 _CGROUP_FILES = [
     ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory.stat", "anon"),
     ("/sys/fs/cgroup/memory/memory.limit_in_bytes", "/sys/fs/cgroup/memory/memory.stat", "rss"),
@@ -41,3 +42,8 @@ def free_memory() -> int:
             case [limit] if limit.isdigit():
                 free = min(free, int(limit) - (_field(usage_file, name) or 0))
     return max(free, 0)
+
+
+def default_memory() -> int:
+    """Bytes to take when the caller sets no limit."""
+    return int(free_memory() * _SHARE_OF_FREE_MEMORY)

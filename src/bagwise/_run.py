@@ -16,7 +16,6 @@ from bagwise._errors import LimitReached
 if TYPE_CHECKING:
     from bagwise._slicing.checkpoint import Checkpoint
 
-_SHARE_OF_FREE_MEMORY = 0.8
 _CODE_BYTES = 8 << 20
 _REPORT_SECONDS = 0.1
 _OVERTIME_SECONDS = 0.4
@@ -108,7 +107,7 @@ class Run:
             baseline = resident + spare
         self.baseline, self.memory_is_chosen = baseline, memory_limit is not None
         if memory_limit is None:
-            memory_limit = int(_machine.free_memory() * _SHARE_OF_FREE_MEMORY) + resident - baseline
+            memory_limit = _machine.default_memory() + resident - baseline
         self.memory_limit = memory_limit
         if baseline == 0:
             # A limit on the whole process leaves room for what grows between two looks at its size.

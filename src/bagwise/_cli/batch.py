@@ -30,7 +30,6 @@ _SIDE_FILES = ("terminals_file", "vertex_weights")
 _POLL_SECONDS = 0.1
 _GRACE_SECONDS = 10.0
 _FILES_ON_A_CLUSTER = 256
-_SHARE_OF_FREE_MEMORY = 0.8
 
 Outcome = tuple[int, str, str]
 """A process's exit code, standard output and standard error."""
@@ -82,7 +81,7 @@ def _with_limits(settings: Settings, jobs: int, remote: bool) -> Settings:
     if settings["memory_limit"] is not None:
         parse_bytes(settings["memory_limit"])
     elif not remote:
-        limits["memory_limit"] = int(_machine.free_memory() * _SHARE_OF_FREE_MEMORY / jobs)
+        limits["memory_limit"] = _machine.default_memory() // jobs
     return {**settings, **limits}
 
 
