@@ -3,6 +3,7 @@
 #include "bindings/bindings.hpp"
 #include "steiner/alternatives.hpp"
 #include "steiner/heuristic.hpp"
+#include "steiner/prizes.hpp"
 #include "steiner/relaxation.hpp"
 #include "steiner/subsets.hpp"
 
@@ -17,34 +18,60 @@ Numbers ends_of(const Network& network, int side) {
   return ends;
 }
 
+template <class Test>
+Numbers vertices_with(const Network& network, Test test) {
+  Numbers vertices;
+  for (int v = 0; v < network.n; ++v) {
+    if (test(v)) vertices.push_back(v);
+  }
+  return vertices;
+}
+
 void bind_reductions(nb::module_& module) {
   nb::class_<Network>(module, "Network")
       .def(
           "__init__",
           [](Network* self, int n, const Numbers& tails, const Numbers& heads,
-             std::vector<Weight> weights, const Numbers& terminals) {
+             std::vector<Weight> weights, const Numbers& terminals, std::vector<Weight> prizes,
+             const Numbers& leaves) {
             Numbers ends(2 * weights.size());
             for (std::size_t e = 0; e < weights.size(); ++e) {
               ends[2 * e] = tails.at(e), ends[2 * e + 1] = heads.at(e);
             }
-            new (self) Network(n, std::move(ends), std::move(weights), terminals);
+            new (self) Network(n, std::move(ends), std::move(weights), terminals, std::move(prizes),
+                               leaves);
           },
-          ReleaseGil())
+          nb::arg("n"), nb::arg("tails"), nb::arg("heads"), nb::arg("weights"),
+          nb::arg("terminals"), nb::arg("prizes") = std::vector<Weight>(),
+          nb::arg("leaves") = Numbers(), ReleaseGil())
       .def_ro("n", &Network::n)
       .def_ro("m", &Network::m)
       .def_ro("weights", &Network::weights)
       .def_ro("terminals", &Network::terminals)
+      .def_ro("roots", &Network::roots)
+      .def_ro("prizes", &Network::prizes)
+      .def_ro("plain", &Network::plain)
+      .def_prop_ro("leaves",
+                   [](const Network& self) {
+                     return vertices_with(self, [&](int v) { return self.is_leaf[v]; });
+                   })
+      .def_prop_ro("prized_sinks",
+                   [](const Network& self) {
+                     return vertices_with(self,
+                                          [&](int v) { return self.prizes[v] > self.rebates[v]; });
+                   })
       .def_prop_ro("tails", [](const Network& self) { return ends_of(self, 0); })
       .def_prop_ro("heads", [](const Network& self) { return ends_of(self, 1); })
-      .def("weight_of", &Network::weight_of);
+      .def("cost_of", &Network::cost_of);
   nb::class_<Edits>(module, "Edits")
       .def(
           "__init__",
           [](Edits* self, Edges removed, Edges taken, Numbers required) {
-            new (self) Edits{{}, std::move(removed), std::move(taken), std::move(required)};
+            new (self) Edits{{}, std::move(removed), std::move(taken), std::move(required), {}};
           },
           nb::arg("removed") = Edges(), nb::arg("taken") = Edges(), nb::arg("required") = Numbers())
       .def_ro("removed", &Edits::removed)
+      .def_ro("required", &Edits::required)
       .def("__len__", &Edits::size);
   nb::class_<Reduction>(module, "Reduction")
       .def(nb::init<std::shared_ptr<Network>, Runtime&>(), ReleaseGil())
@@ -52,13 +79,17 @@ void bind_reductions(nb::module_& module) {
       .def("apply", &Reduction::apply, ReleaseGil())
       .def("lift", &Reduction::lift, ReleaseGil())
       .def_prop_ro("network", [](const Reduction& self) { return self.network; })
-      .def_ro("feasible", &Reduction::feasible)
+      .def("lift_lone", &Reduction::lift_lone, ReleaseGil())
+      .def_ro("lone_cost", &Reduction::lone_cost)
       .def_ro("offset", &Reduction::offset)
       .def_ro("image", &Reduction::image);
   module.def("special_distance_test", special_distance_test, ReleaseGil());
   module.def("ntd_k_test", ntd_k_test, ReleaseGil());
   module.def("nearest_special_vertex_test", nearest_special_vertex_test, ReleaseGil());
   module.def("partition_test", partition_test, ReleaseGil());
+  module.def("paid_vertex_test", paid_vertex_test, ReleaseGil());
+  module.def("paid_edge_test", paid_edge_test, ReleaseGil());
+  module.def("without_vertex", without_vertex, ReleaseGil());
   module.def("blocks", blocks, ReleaseGil());
 }
 
@@ -68,6 +99,7 @@ void bind_bounds(nb::module_& module) {
       .def_ro("scale", &Dual::scale)
       .def_ro("bound", &Dual::bound)
       .def_ro("slack", &Dual::slack)
+      .def_ro("spare", &Dual::spare)
       .def("lower_bound", &Dual::lower_bound)
       .def("gap", &Dual::gap);
   module.def(
@@ -82,6 +114,7 @@ void bind_bounds(nb::module_& module) {
       .def("iterate", &Relaxation::iterate, ReleaseGil())
       .def("adopt", &Relaxation::adopt)
       .def_prop_ro("values", &Relaxation::values)
+      .def_prop_ro("costs", &Relaxation::costs)
       .def("converged", &Relaxation::converged)
       .def("rows", &Relaxation::rows, ReleaseGil())
       .def("separate", &Relaxation::separate, ReleaseGil())

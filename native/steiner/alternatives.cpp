@@ -27,11 +27,12 @@ Weight spanning_weight(const Distances& distances, unsigned members) {
   return sum;
 }
 
-// Whether every three or more of the edges weigh at least as much as a way to reconnect their ends.
-bool never_branches(const Network& network, std::span<const Arc> arcs, const Distances& distances) {
+// Whether every three or more of v's edges cost at least as much as a way to reconnect their ends.
+bool never_branches(const Network& network, int v, const Distances& distances) {
+  const auto arcs = network.out(v);
   for (unsigned members = 7; members < 1u << arcs.size(); ++members) {
     if (std::popcount(members) < 3) continue;
-    Weight star = 0;
+    Weight star = -network.prizes[v];
     for (unsigned a = members; a; a &= a - 1) {
       star += network.weights[arcs[std::countr_zero(a)].edge()];
     }
@@ -40,7 +41,7 @@ bool never_branches(const Network& network, std::span<const Arc> arcs, const Dis
   return true;
 }
 
-// A minimum spanning tree, rooted at vertex 0 and numbered in preorder.
+// A minimum spanning tree of all but the leaves, rooted at vertex 0 and numbered in preorder.
 struct SpanningTree {
   SpanningTree(const Network& network, const Edges& by_weight)
       : in_tree(network.m), down(network.n, -1), enter(network.n), size(network.n, 1) {
@@ -59,7 +60,8 @@ struct SpanningTree {
         }
       }
     }
-    for (int i = network.n - 1; i > 0; --i) size[network.from(down[order[i]])] += size[order[i]];
+    for (auto i = std::ssize(order) - 1; i > 0; --i)
+      size[network.from(down[order[i]])] += size[order[i]];
   }
   bool below(int top, int v) const {
     return enter[top] <= enter[v] && enter[v] < enter[top] + size[top];
@@ -80,7 +82,10 @@ Edits special_distance_test(const Network& network, Runtime& runtime) {
   const TerminalWalks far(network, runtime);
   for (int e = 0; e < network.m; ++e) {
     ticker.tick(8);
-    if (far.between(network.from(2 * e), network.to(2 * e)) < network.weights[e]) remove(e);
+    const int u = network.from(2 * e), v = network.to(2 * e);
+    const Weight other_way =
+        network.at_leaf(e) ? far.to_root(network.is_leaf[u] ? u : v) : far.between(u, v);
+    if (other_way < network.weights[e]) remove(e);
   }
   // These avoid the edge and all that went before it, so a tie is enough.
   LocalWalks near(network);
@@ -118,8 +123,10 @@ Edits ntd_k_test(const Network& network, Runtime& runtime) {
   for (int v = 0; v < network.n; ++v) {
     const auto arcs = network.out(v);
     const int degree = network.degree(v);
-    if (!changed[v] || network.is_terminal[v] || degree < 3 || degree > kMostDegree) continue;
-    if (std::ranges::any_of(arcs, [&](Arc arc) { return gone[arc.to]; })) continue;
+    if (!changed[v] || network.is_sink(v) || degree < 3 || degree > kMostDegree) continue;
+    if (std::ranges::any_of(arcs,
+                            [&](Arc arc) { return gone[arc.to] || network.at_leaf(arc.edge()); }))
+      continue;
     const auto weight = [&](int i) { return network.weights[arcs[i].edge()]; };
 
     Distances around, special;  // `around` avoids v and the vertices bypassed before it.
@@ -139,14 +146,15 @@ Edits ntd_k_test(const Network& network, Runtime& runtime) {
     unsigned shared = (1u << degree) - 1;
     for (int i = 0; i < degree; ++i) {
       for (int j = i + 1; j < degree; ++j) {
-        const Weight through = weight(i) + weight(j), any = far.between(arcs[i].to, arcs[j].to);
+        const Weight through = weight(i) + weight(j) - network.prizes[v];
+        const Weight any = far.between(arcs[i].to, arcs[j].to);
         special[i][j] = special[j][i] = std::min({through, any, around[i][j]});
         if (any < through || around[i][j] <= through) continue;
         bypass.pairs.emplace_back(arcs[i].edge(), arcs[j].edge());
         shared &= 1u << i | 1u << j;
       }
     }
-    if (!shared || !never_branches(network, arcs, special)) continue;
+    if (!shared || !never_branches(network, v, special)) continue;
     bypass.into = arcs[std::countr_zero(shared)].to;
     edits.bypassed.push_back(std::move(bypass));
     gone[v] = 1;
@@ -157,7 +165,9 @@ Edits ntd_k_test(const Network& network, Runtime& runtime) {
 // The best cut for an edge is the one that it defines in a minimum spanning tree. Contracting one
 // edge of that tree leaves the cuts of the others as they are, so all can be taken at once.
 Edits nearest_special_vertex_test(const Network& network, Runtime& runtime) {
-  const Edges by_weight = order_by(network.weights);
+  if (network.roots.size() < 2) return {};
+  Edges by_weight = order_by(network.weights);
+  std::erase_if(by_weight, [&](int e) { return network.at_leaf(e); });
   runtime.check();
   const SpanningTree tree(network, by_weight);
   std::vector<Weight> rival(network.n, kFar);  // The next lightest edge that leaves a subtree.
@@ -175,6 +185,7 @@ Edits nearest_special_vertex_test(const Network& network, Runtime& runtime) {
   const NearTerminals near(network, runtime);
   Edits edits;
   for (int v = 1; v < network.n; ++v) {
+    if (network.is_leaf[v]) continue;
     const auto nearest = [&](int end, bool inside) {
       for (auto [distance, terminal] : near.of(end)) {
         if (tree.below(v, terminal) == inside) return distance;

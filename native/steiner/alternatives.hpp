@@ -21,7 +21,7 @@ Edits nearest_special_vertex_test(const Network& network, Runtime& runtime);
 // the edges that no answer uses.
 Edits partition_test(const Network& network, Runtime& runtime);
 
-// A biconnected component, and the vertices that a tree must connect within it.
+// A biconnected component of a plain network, and the vertices that a tree must connect within it.
 using Block = std::pair<Edges, std::vector<int>>;
 std::vector<Block> blocks(const Network& network);
 

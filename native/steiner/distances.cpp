@@ -24,15 +24,16 @@ NearTerminals::NearTerminals(const Network& network, Runtime& runtime)
     list[i] = near;
     if (i == settled[v]) heap.push(near.distance, v);
   };
-  for (int t : network.terminals) offer(t, {0, t});
+  for (int t : network.roots) offer(t, {0, t});
   while (!heap.empty()) {
     const auto [distance, v] = heap.pop();
     if (settled[v] == counts_[v] || near_[v][settled[v]].distance != distance) continue;
     const int terminal = near_[v][settled[v]++].terminal;
     if (settled[v] < counts_[v]) heap.push(near_[v][settled[v]].distance, v);
+    if (network.is_leaf[v]) continue;
     ticker.tick(4 + network.degree(v));
     for (Arc arc : network.out(v)) {
-      if (!network.is_terminal[arc.to] && settled[arc.to] < kMost)
+      if (!network.is_root(arc.to) && settled[arc.to] < kMost)
         offer(arc.to, {add(distance, network.weights[arc.edge()]), terminal});
     }
   }
@@ -40,12 +41,13 @@ NearTerminals::NearTerminals(const Network& network, Runtime& runtime)
 
 TerminalWalks::TerminalWalks(const Network& network, Runtime& runtime)
     : near_(network, runtime), position_(network.n) {
+  if (network.roots.size() < 2) return;
   // Mehlhorn: the edges between Voronoi regions hold a minimum spanning tree of the terminals.
   std::vector<std::pair<int, int>> links;
   std::vector<Weight> lengths;
   for (int e = 0; e < network.m; ++e) {
     const auto a = near_.of(network.from(2 * e))[0], b = near_.of(network.to(2 * e))[0];
-    if (a.terminal == b.terminal) continue;
+    if (a.terminal == b.terminal || network.at_leaf(e)) continue;
     links.emplace_back(a.terminal, b.terminal);
     lengths.push_back(add(add(a.distance, b.distance), network.weights[e]));
   }
@@ -61,12 +63,12 @@ TerminalWalks::TerminalWalks(const Network& network, Runtime& runtime)
     gap_after[last[a]] = lengths[i];
     last[a] = last[b];
   }
-  for (int t = components.find(network.terminals[0]); t >= 0; t = next[t]) {
+  for (int t = components.find(network.roots[0]); t >= 0; t = next[t]) {
     position_[t] = static_cast<int>(gaps.size());
     gaps.push_back(gap_after[t]);
   }
   runtime.require(gaps.size() * sizeof(Weight) * std::bit_width(gaps.size()));
-  for (std::size_t span = 1; span < network.terminals.size(); span *= 2) {
+  for (std::size_t span = 1; span < network.roots.size(); span *= 2) {
     widest_.push_back(gaps);
     for (std::size_t i = 0; i + span < gaps.size(); ++i)
       gaps[i] = std::max(gaps[i], gaps[i + span]);

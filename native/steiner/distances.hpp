@@ -1,5 +1,6 @@
 // Upper bounds on the special distance: the least, over the walks between two vertices, of the
-// longest stretch between consecutive terminals or ends.
+// longest stretch between consecutive terminals or ends. No walk passes through a leaf. A stretch
+// may count the prizes within it against its length (Rehfeldt and Koch).
 #pragma once
 
 #include <array>
@@ -8,7 +9,7 @@
 
 namespace bagwise::steiner {
 
-// For each vertex, a few near terminals, nearest first, with the length of a path to each.
+// For each vertex, a few near roots, nearest first, with the length of a path to each.
 class NearTerminals {
  public:
   struct Near {
@@ -30,6 +31,7 @@ class TerminalWalks {
  public:
   TerminalWalks(const Network& network, Runtime& runtime);
   Weight between(int u, int v) const;
+  Weight to_root(int v) const { return near_.of(v).empty() ? kFar : near_.of(v)[0].distance; }
 
  private:
   Weight bottleneck(int s, int t) const;
@@ -58,7 +60,7 @@ class LocalWalks {
       const int u = heap_.pop().item;
       if (!settled_.insert(u)) continue;
       const Walk walk = walks_[u];
-      const Weight open = network_.is_terminal[u] ? 0 : walk.open;
+      const Weight open = std::max<Weight>(walk.open - network_.worth(u), 0);
       for (Arc arc : network_.out(u)) {
         if (++steps > 2 * kSteps) break;
         const Weight stretch = add(open, network_.weights[arc.edge()]);
@@ -66,7 +68,7 @@ class LocalWalks {
         const Walk next{std::max(walk.longest, stretch), stretch,
                         u == source ? arc.edge() : walk.first};
         arrive(arc.to, next.longest, next.first);
-        if (settled_.has(arc.to)) continue;
+        if (settled_.has(arc.to) || network_.is_leaf[arc.to]) continue;
         Walk& known = walks_[arc.to];
         if (seen_.insert(arc.to) ||
             std::pair(next.longest, next.open) < std::pair(known.longest, known.open)) {

@@ -5,43 +5,39 @@
 
 namespace bagwise::steiner {
 
-// A proof that each tree whose leaves are terminals, directed away from `root`, satisfies
-//   scale * weight >= bound + the slacks of its arcs.
-// The slacks are the reduced costs. A proof that rests on an upper bound speaks only of the trees
-// below that.
+// A proof that each tree that ends only at sinks, directed away from `root`, satisfies
+//   scale * cost >= bound + the slacks of its arcs + the spares of the vertices that it leaves out.
+// Those are the reduced costs. A proof that rests on an upper bound speaks only of the trees below
+// that.
 struct Dual {
   int root;
   Weight scale, bound;  // scale * network.total and bound are at most kFar.
-  std::vector<Weight> slack;
+  std::vector<Weight> slack, spare;
+  // Only in a network without a root. A tree may be directed away from any vertex that is no leaf,
+  // for this much more, and `root` is merely the most promising one.
+  std::vector<Weight> entry;
 
   Weight lower_bound(const Network& network) const;
-  // The most slack that a tree lighter than `upper` can have; negative if there is no such tree.
+  // The most slack that a tree cheaper than `upper` can have; negative if there is no such tree.
   Weight gap(const Network& network, Weight upper) const;
 };
 
-// The least slack on a path from the root to each vertex, and from there to another terminal.
+// The least slack on a path from the root to each vertex, and from there to another sink.
 struct Detours {
   Detours(const Network& network, const Dual& dual, Runtime& runtime);
   std::vector<Weight> from_root, to_terminal;
 };
 
-// Marks the arcs that no tree lighter than `upper` has, directed away from the dual's root.
+// Marks the arcs that no tree cheaper than `upper` has, directed away from the dual's root.
 std::vector<char> costly_arcs(const Network& network, const Dual& dual, Weight upper,
                               Runtime& runtime);
 
-// Removes the edges that no minimum tree has, if that is lighter than `upper`.
+// Removes the edges that a minimum tree can do without, and requires the vertices that it cannot,
+// if it is cheaper than `upper`.
 Edits reduced_cost_test(const Network& network, const Dual& dual, Weight upper, Runtime& runtime);
 
-// The proof that says nothing: its slacks are the weights.
+// The proof that says nothing: its slacks are the weights, and its spares the prizes. `root` is -1
+// if the network has none.
 Dual trivial_dual(const Network& network, int root);
-
-struct Cut {
-  std::vector<int> arcs;
-  Weight rise;
-};
-
-// Strengthens a dual by Wong's dual ascent, for at most about `steps` steps. Lists the cuts used.
-Dual dual_ascent(const Network& network, Dual dual, double steps, Runtime& runtime,
-                 std::vector<Cut>* cuts = nullptr);
 
 }  // namespace bagwise::steiner

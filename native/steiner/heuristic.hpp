@@ -7,15 +7,17 @@
 
 namespace bagwise::steiner {
 
-// Takahashi and Matsuyama's heuristic: grows a tree from the terminal `start`, each time by a
-// shortest path to the nearest terminal.
-// Arc a counts as its weight times guide[a], if there is a guide, and times a random factor in
-// [1, 1 + noise) per edge. Finds nothing if the terminals are apart.
+// Takahashi and Matsuyama's heuristic: grows a tree from `start`, which is no leaf, each time by a
+// shortest path to the nearest terminal or `wanted` vertex, and cuts it back. Arc a counts as its
+// weight less the rebate at its head, times guide[a] if there is a guide, and times a random factor
+// in [1, 1 + noise) per edge. Finds nothing if a terminal is out of reach.
 std::optional<Edges> shortest_path_heuristic(const Network& network, int start,
+                                             const std::vector<int>& wanted,
                                              const std::vector<double>& guide, double noise,
                                              std::uint64_t seed, Runtime& runtime);
 
-// Exchanges key paths, eliminates key vertices and inserts vertices, for about `steps` steps.
+// Exchanges key paths, eliminates key vertices, inserts vertices and adds branches that pay, for
+// about `steps` steps.
 Edges improve_tree(const Network& network, Edges tree, double steps, Runtime& runtime);
 
 }  // namespace bagwise::steiner

@@ -33,11 +33,17 @@ struct Arc {
   int edge() const { return id >> 1; }
 };
 
+// A tree must hold the terminals, pays the prize of each vertex that it leaves out, and has at most
+// one edge at a leaf. A tree without edges is the one terminal, or else the best prize's vertex.
+//
 // Only `Reduction`, `tidy` and the heuristics take any network. All other kernels need one that a
-// `Reduction` made: simple, connected, with positive weights and at least two terminals.
+// `Reduction` made. That is simple, no two leaves are adjacent, and only their edges may weigh 0.
+// If it has a root, it is connected without its leaves.
 struct Network {
+  // `prizes` is empty, or has one for each vertex.
   Network(int n, std::vector<int> ends, std::vector<Weight> weights,
-          const std::vector<int>& terminals);
+          const std::vector<int>& terminals, std::vector<Weight> prizes,
+          const std::vector<int>& leaves);
 
   int from(int arc) const { return ends[arc]; }
   int to(int arc) const { return ends[arc ^ 1]; }
@@ -46,6 +52,15 @@ struct Network {
     return {arcs_.data() + first_[v], arcs_.data() + first_[v + 1]};
   }
   Weight weight_of(const Edges& edges) const;
+  // The weight of a tree, and the prizes that it leaves out.
+  Weight cost_of(const Edges& tree) const;
+
+  bool is_root(int v) const { return is_terminal[v] && !is_leaf[v]; }
+  bool at_leaf(int e) const { return is_leaf[from(2 * e)] || is_leaf[to(2 * e)]; }
+  // What it costs to leave v out.
+  Weight worth(int v) const { return is_terminal[v] ? kFar : prizes[v]; }
+  // Whether a tree that `tidy` has cut back can end at v.
+  bool is_sink(int v) const { return worth(v) > rebates[v]; }
 
   // The local tests, which look again only where something has changed.
   enum Test : std::uint8_t { kSpecialDistance = 1, kDegree = 2, kPartition = 4, kAll = 7 };
@@ -56,9 +71,14 @@ struct Network {
   std::vector<int> ends;
   std::vector<Weight> weights;
   std::vector<int> terminals;
-  std::vector<char> is_terminal;
-  Weight total = 0;
-  Weight step = 0;  // Divides every weight.
+  std::vector<int> roots;  // The terminals that are no leaves.
+  std::vector<char> is_terminal, is_leaf;
+  std::vector<Weight> prizes;   // 0 at a terminal.
+  std::vector<Weight> rebates;  // The prizes, each capped at the lightest edge of its vertex.
+  Weight total = 0;             // Of the weights and the prizes.
+  Weight prize_total = 0;
+  Weight step = 0;  // Divides every weight and prize.
+  bool plain;       // Without prizes and leaves.
   // For each vertex, the tests that have not seen its last change. This steers only their effort.
   mutable std::vector<std::uint8_t> unseen;
 
@@ -164,10 +184,9 @@ class Effort {
 // The positions of `keys` in increasing order of key, then of position.
 std::vector<int> order_by(const std::vector<Weight>& keys);
 
-// A lightest spanning forest of `edges`, which may repeat, in order of weight.
-Edges spanning_forest(const Network& network, const Edges& edges);
-
-// The same, cut back until its leaves are terminals.
+// A lightest spanning forest of `edges`, which may repeat, with only the lightest edge of each
+// leaf. It is cut back to its cheapest part that holds the terminals, by Johnson, Minkoff and
+// Phillips's strong pruning. Without terminals, that is its cheapest subtree.
 Edges tidy(const Network& network, const Edges& edges);
 
 }  // namespace bagwise::steiner

@@ -33,6 +33,7 @@ class Pdhg {
 
   std::vector<double> values;
 
+  const std::vector<double>& costs() const { return costs_; }
   std::vector<double> reduced_costs(const std::vector<Row>& rows) const;
 
  private:

@@ -24,7 +24,7 @@ struct Pocket {
 };
 
 // The largest small subtrees of an elimination by least degree. No two of them are adjacent, and
-// the first terminal is in none.
+// the first root is in none.
 std::vector<Pocket> find_pockets(const Network& network, Ticker& ticker) {
   std::vector<std::vector<int>> around(network.n);
   std::vector<Pocket> grown(network.n);
@@ -40,7 +40,7 @@ std::vector<Pocket> find_pockets(const Network& network, Ticker& ticker) {
     std::ranges::sort(around[v]);
     enqueue(v);
   }
-  fixed[network.terminals[0]] = 1;
+  fixed[network.roots[0]] = 1;
   std::vector<int> order, merged;
   while (!heap.empty()) {
     const auto least = heap.pop();
@@ -91,6 +91,10 @@ class PocketSolver {
     std::partition(pocket.inside.begin(), pocket.inside.end(),
                    [&](int v) { return !network.is_terminal[v]; });
     for (int i = 0; i < inside_; ++i) number[pocket.inside[i]] = i;
+    for (int i = 0; i < pocket.free; ++i) {
+      prize_total_ += prizes_[i] = network.prizes[pocket.inside[i]];
+      sinks_ |= network.is_sink(pocket.inside[i]) ? bit(i) : 0;
+    }
     for (int i = 0; i < rim_; ++i) {
       number[pocket.rim[i]] = inside_ + i;
       optional_[i] = !network.is_terminal[pocket.rim[i]];
@@ -151,7 +155,7 @@ class PocketSolver {
   }
 
   // Kruskal's algorithm on the terminals, the chosen non-terminals and the groups. Gives kFar if
-  // they cannot be joined for less than `limit`, or if a chosen vertex could only be a leaf.
+  // they cannot be joined for less than `limit`, or if a chosen vertex could only be a dead end.
   Weight span(Bits free, Weight limit, bool record) {
     std::array<std::uint8_t, kMostInside + kMostRim> parent;
     std::iota(parent.begin(), parent.end(), 0);
@@ -163,16 +167,18 @@ class PocketSolver {
       members |= bit(inside_ + i), missing += first == i;
       parent[inside_ + i] = static_cast<std::uint8_t>(inside_ + first);
     }
+    Weight sum = prize_total_;
     for (Bits rest = free; rest; rest &= rest - 1) {
-      const Bits around = around_[std::countr_zero(rest)] & members;
-      if (!(around & (around - 1))) return kFar;
+      const int v = std::countr_zero(rest);
+      const Bits around = around_[v] & members;
+      if (!(around & (around - 1)) && !(sinks_ & bit(v))) return kFar;
+      sum -= prizes_[v];
     }
     ticker_.tick(links_.size());
     const auto find = [&](int v) {
       while (parent[v] != v) v = parent[v] = parent[parent[v]];
       return v;
     };
-    Weight sum = 0;
     for (Link& link : links_) {
       if (missing == 0 || sum >= limit) break;
       if (!(members >> link.a & members >> link.b & 1)) continue;
@@ -186,7 +192,9 @@ class PocketSolver {
 
   Ticker& ticker_;
   int inside_, rim_;
-  Bits terminals_;
+  Bits terminals_, sinks_ = 0;
+  std::array<Weight, kMostFree> prizes_{};
+  Weight prize_total_ = 0;
   std::array<Bits, kMostInside + kMostRim> around_{};
   std::array<bool, kMostRim> optional_{};
   std::array<int, kMostRim> group_{};
@@ -198,6 +206,7 @@ class PocketSolver {
 }  // namespace
 
 Edits partition_test(const Network& network, Runtime& runtime) {
+  if (network.roots.empty()) return {};
   runtime.require(std::size_t{400} * network.n + std::size_t{16} * network.m);
   Ticker ticker(runtime);
   std::vector<int> number(network.n);
@@ -205,6 +214,9 @@ Edits partition_test(const Network& network, Runtime& runtime) {
   const std::vector<char> changed = network.take_changes(Network::kPartition);
   for (Pocket& pocket : find_pockets(network, ticker)) {
     if (std::ranges::none_of(pocket.inside, [&](int v) { return changed[v]; })) continue;
+    const auto is_leaf = [&](int v) { return network.is_leaf[v]; };
+    if (std::ranges::any_of(pocket.inside, is_leaf) || std::ranges::any_of(pocket.rim, is_leaf))
+      continue;
     PocketSolver(network, std::move(pocket), number, ticker).list_unused(edits.removed);
   }
   return edits;

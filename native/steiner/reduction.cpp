@@ -12,6 +12,9 @@ class Editor {
         old_(*reduction.network),
         ticker_(runtime),
         is_terminal_(old_.is_terminal),
+        is_leaf_(old_.is_leaf),
+        prizes_(old_.prizes),
+        prize_total_(old_.prize_total),
         terminals_(static_cast<int>(old_.terminals.size())),
         first_(old_.n, -1),
         degree_(old_.n),
@@ -21,6 +24,7 @@ class Editor {
     for (int e = 0; e < old_.m; ++e) append(old_.weights[e], reduction.origins_[e]);
     for (int e = 0; e < old_.m; ++e) attach(e, old_.from(2 * e), old_.to(2 * e));
     unseen_ = old_.unseen;
+    for (int v = 0; v < old_.n && terminals_ < 2; ++v) note_lone(v);
   }
 
   void apply(const Edits& edits) {
@@ -29,61 +33,82 @@ class Editor {
       if (alive(e)) detach(e);
     }
     for (int v : edits.required) require(merged_.find(v));
-    for (int e : edits.taken) {
+    for (int e : edits.taken) require(merged_.find(old_.from(2 * e)));
+    for (const Edges* edges : {&edits.taken, &edits.tied}) {
       // An earlier contraction may have put a parallel edge in its place.
-      const int u = merged_.find(old_.from(2 * e)), v = merged_.find(old_.to(2 * e));
-      require(u);
-      contract(slot(u, v));
+      for (int e : *edges)
+        contract(slot(merged_.find(old_.from(2 * e)), merged_.find(old_.to(2 * e))));
     }
-    // This is the only source of zero weights: all later edges are sums.
     for (int e = 0; e < old_.m; ++e) {
-      if (alive(e) && weights_[e] == 0) contract(e);
+      if (!alive(e)) continue;
+      const int u = ends_[2 * e], v = ends_[2 * e + 1];
+      if (is_leaf_[u] || is_leaf_[v]) {
+        if (is_leaf_[u] == is_leaf_[v] || weights_[e] >= worth(is_leaf_[u] ? u : v)) detach(e);
+      } else if (weights_[e] == 0) {
+        contract(e);  // No later edge is lighter than both of its parts, so none weighs 0.
+      }
     }
     pending_.resize(old_.n);
     std::iota(pending_.begin(), pending_.end(), 0);
-    while (!pending_.empty() && terminals_ > 1) {
+    while (!pending_.empty() && is_open()) {
       const int v = pending_.back();
       pending_.pop_back();
       apply_degree_rules(v);
     }
   }
 
-  // Makes the terminals' component the reduction's network. It is numbered breadth first, so that
-  // neighbours are near in memory.
+  // Makes what a root reaches the reduction's network, or all if there is no root. It is numbered
+  // breadth first, so that neighbours are near in memory.
   void finish() {
-    std::vector<int> number(old_.n, -1), order, terminals, ends, origins;
-    std::vector<Weight> weights;
+    std::vector<int> number(old_.n, -1), order, terminals, leaves, ends, origins;
+    std::vector<Weight> weights, prizes;
     const auto reach = [&](int v) {
       number[v] = static_cast<int>(order.size());
-      order.push_back(v);
+      order.push_back(v), prizes.push_back(prizes_[v]);
       if (is_terminal_[v]) terminals.push_back(number[v]);
+      if (is_leaf_[v]) leaves.push_back(number[v]);
     };
-    if (terminals_ > 1)
-      reach(static_cast<int>(std::ranges::find(is_terminal_, 1) - is_terminal_.begin()));
-    for (int i = 0; i < std::ssize(order); ++i) {
-      for (int arc = first_[order[i]]; arc >= 0; arc = next_[arc]) {
-        const int far = ends_[arc ^ 1];
-        if (number[far] < 0) reach(far);
-        if (number[far] < i) continue;
-        ends.push_back(i), ends.push_back(number[far]);
-        weights.push_back(weights_[arc >> 1]), origins.push_back(origins_[arc >> 1]);
+    int root = 0;
+    while (root < old_.n && (!is_terminal_[root] || is_leaf_[root])) ++root;
+    const int first = root < old_.n ? root : 0, last = std::min(root, old_.n - 1);
+    for (int start = first, i = 0; start <= last && is_open(); ++start) {
+      if (number[start] < 0 && degree_[start] > 0 && !is_leaf_[start]) reach(start);
+      for (; i < std::ssize(order); ++i) {
+        for (int arc = is_leaf_[order[i]] ? -1 : first_[order[i]]; arc >= 0; arc = next_[arc]) {
+          const int far = ends_[arc ^ 1];
+          if (number[far] < 0) reach(far);
+          if (number[far] < i && !is_leaf_[far]) continue;
+          ends.push_back(i), ends.push_back(number[far]);
+          weights.push_back(weights_[arc >> 1]), origins.push_back(origins_[arc >> 1]);
+        }
       }
     }
-    if (terminals_ > 1 && std::ssize(terminals) < terminals_) {
-      reduction_.feasible = false;
-      for (auto* list : {&order, &terminals, &ends, &origins}) list->clear();
-      weights.clear(), number.assign(old_.n, -1);
+    const Weight reached = std::accumulate(prizes.begin(), prizes.end(), Weight{0});
+    reduction_.offset += prize_total_ - reached, prize_total_ = reached;
+    if (std::ssize(terminals) < terminals_ || !is_open()) {
+      for (auto* list : {&order, &terminals, &leaves, &ends, &origins}) list->clear();
+      weights.clear(), prizes.clear(), number.assign(old_.n, -1);
     }
     const int n = static_cast<int>(order.size());
     for (int& v : reduction_.image) v = v < 0 ? v : number[merged_.find(v)];
     reduction_.origins_ = std::move(origins);
-    reduction_.network =
-        std::make_shared<Network>(n, std::move(ends), std::move(weights), terminals);
+    reduction_.network = std::make_shared<Network>(n, std::move(ends), std::move(weights),
+                                                   terminals, std::move(prizes), leaves);
     for (int v = 0; v < n; ++v) reduction_.network->unseen[v] = unseen_[order[v]];
   }
 
  private:
   bool alive(int e) const { return ends_[2 * e] >= 0; }
+  bool is_open() const { return terminals_ > 1 || prize_total_ > 0; }
+  Weight worth(int v) const { return is_terminal_[v] ? kFar : prizes_[v]; }
+
+  void set_prize(int v, Weight prize) { prize_total_ += prize - prizes_[v], prizes_[v] = prize; }
+
+  void note_lone(int v) {
+    const Weight cost = reduction_.offset + prize_total_ - prizes_[v];
+    if (terminals_ != is_terminal_[v] || cost >= reduction_.lone_cost) return;
+    reduction_.lone_cost = cost, reduction_.lone_taken_ = reduction_.taken_.size();
+  }
 
   int append(Weight weight, int origin) {
     weights_.push_back(weight), origins_.push_back(origin);
@@ -141,6 +166,7 @@ class Editor {
 
   void require(int v) {
     terminals_ += !std::exchange(is_terminal_[v], 1), unseen_[v] = Network::kAll;
+    set_prize(v, 0);
   }
 
   void contract(int e) {
@@ -155,33 +181,46 @@ class Editor {
       attach(arc >> 1, keep, far);
     }
     if (std::exchange(is_terminal_[other], 0)) --terminals_, require(keep);
+    // The offset has paid for the edge, so a tree without it gets that back.
+    if (!is_terminal_[keep]) set_prize(keep, prizes_[keep] + prizes_[other] - weights_[e]);
+    set_prize(other, 0);
     merged_.merge(keep, other);
+    note_lone(keep);
   }
 
   void replace(const Bypass& bypass) {
     const auto far = [&](int e) { return ends_[2 * e] + ends_[2 * e + 1] - bypass.vertex; };
+    const Weight prize = prizes_[bypass.vertex];
     for (auto [a, b] : bypass.pairs) {
       const int origin = reduction_.original_->m + static_cast<int>(reduction_.pairs_.size());
       reduction_.pairs_.emplace_back(origins_[a], origins_[b]);
-      attach(append(weights_[a] + weights_[b], origin), far(a), far(b));
+      attach(append(weights_[a] + weights_[b] - prize, origin), far(a), far(b));
     }
+    reduction_.offset += prize, set_prize(bypass.vertex, 0);
     while (first_[bypass.vertex] >= 0) detach(first_[bypass.vertex] >> 1);
     merged_.merge(bypass.into, bypass.vertex);
   }
 
   void apply_degree_rules(int v) {
-    const int arc = first_[v];
+    if (degree_[v] < 2) is_leaf_[v] = 0;  // Nothing can pass through it anyway.
+    if (degree_[v] == 0 || degree_[v] > 2) return;
+    const int arc = first_[v], second = next_[arc];
+    const auto weight = [&](int a) { return weights_[a >> 1]; };
+    const auto far = [&](int a) { return ends_[a ^ 1]; };
     if (degree_[v] == 1) {
-      is_terminal_[v] ? contract(arc >> 1) : detach(arc >> 1);
-    } else if (degree_[v] == 2 && !is_terminal_[v]) {
-      replace({v, ends_[arc ^ 1], {{arc >> 1, next_[arc] >> 1}}});
-    } else if (degree_[v] == 2) {
-      // A terminal's lightest edge is in a minimum tree if it leads to a terminal.
-      for (int a : {arc, next_[arc]}) {
-        const int other = arc + next_[arc] - a;
-        if (is_terminal_[ends_[a ^ 1]] && weights_[a >> 1] <= weights_[other >> 1]) {
-          return contract(a >> 1);
-        }
+      if (worth(v) <= weight(arc)) return detach(arc >> 1);
+      if (!is_leaf_[far(arc)]) contract(arc >> 1);
+    } else if (!is_leaf_[v] && worth(v) <= std::min(weight(arc), weight(second))) {
+      if (is_leaf_[far(arc)] && is_leaf_[far(second)]) return;
+      replace({v, far(arc), {{arc >> 1, second >> 1}}});
+    } else {
+      for (int a : {arc, second}) {
+        const int other = arc + second - a;
+        if (weight(a) > weight(other) || is_leaf_[far(a)]) continue;
+        // A leaf needs no edge but the lightest, if that leads to a terminal.
+        if (is_leaf_[v] && is_terminal_[far(a)]) return detach(other >> 1);
+        // A lightest edge that either end pays for comes with them, as in `paid_edge_test`.
+        if (!is_leaf_[v] && weight(a) <= worth(far(a))) return contract(a >> 1);
       }
     }
   }
@@ -189,7 +228,9 @@ class Editor {
   Reduction& reduction_;
   const Network& old_;
   Ticker ticker_;
-  std::vector<char> is_terminal_;
+  std::vector<char> is_terminal_, is_leaf_;
+  std::vector<Weight> prizes_;
+  Weight prize_total_;
   int terminals_;
   std::vector<int> first_, degree_, pending_;
   std::vector<std::uint8_t> unseen_;
@@ -215,8 +256,8 @@ void Reduction::apply(const Edits& edits, Runtime& runtime) {
   editor.finish();
 }
 
-Edges Reduction::lift(const Edges& tree) const {
-  std::vector<int> open = taken_;
+Edges Reduction::lift_with(const Edges& tree, std::size_t taken) const {
+  std::vector<int> open(taken_.begin(), taken_.begin() + taken);
   for (int e : tree) open.push_back(origins_[e]);
   std::vector<char> seen(original_->m + pairs_.size());
   Edges edges;

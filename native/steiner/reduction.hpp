@@ -7,8 +7,9 @@
 
 namespace bagwise::steiner {
 
-// Replaces a vertex by one edge for each listed pair of its edges. Every new edge ends at
-// `into`, so the result is a minor and the width does not grow.
+// Replaces a vertex by one edge for each listed pair of its edges, which collects its prize. Every
+// new edge ends at `into`, so the result is a minor and the width does not grow. No edge of the
+// vertex is lighter than its prize, so two new edges do not gain by collecting that twice.
 struct Bypass {
   int vertex, into;
   std::vector<std::pair<int, int>> pairs;
@@ -20,9 +21,10 @@ struct Edits {
   Edges removed;
   Edges taken;                // A forest that joins the tree, with its vertices.
   std::vector<int> required;  // New terminals.
+  Edges tied;                 // A forest. A tree that has one end of such an edge has the edge.
 
   std::size_t size() const {
-    return bypassed.size() + removed.size() + taken.size() + required.size();
+    return bypassed.size() + removed.size() + taken.size() + required.size() + tied.size();
   }
 };
 
@@ -31,24 +33,32 @@ class Reduction {
   Reduction(std::shared_ptr<Network> original, Runtime& runtime);
 
   // Applies the edits, then the rules for loops, parallel edges, zero weights, degrees up to two
-  // and components without terminals, until none applies.
+  // and what no root reaches, until none applies.
   void apply(const Edits& edits, Runtime& runtime);
 
-  // A tree of the original network, no heavier than `tree` plus the offset.
-  Edges lift(const Edges& tree) const;
+  // A tree of the original network that costs no more than `tree` plus the offset.
+  Edges lift(const Edges& tree) const { return lift_with(tree, taken_.size()); }
+  // One that costs no more than `lone_cost`.
+  Edges lift_lone() const { return lift_with({}, lone_taken_); }
 
-  // Has no vertices once at most one terminal is left, or the terminals are apart.
+  // Has no vertices once there is nothing left to connect, or the terminals are apart.
   std::shared_ptr<Network> network;
-  bool feasible = true;
-  Weight offset = 0;       // The weight of the edges taken so far.
+  Weight offset = 0;  // The weight of the edges taken so far, and the prizes given up.
+  // The least cost, with the offset, of a tree that was at some time a single vertex. The rules
+  // and the tests may lose such trees.
+  Weight lone_cost = kFar;
   std::vector<int> image;  // What each original vertex was contracted into, or -1.
 
  private:
   friend class Editor;
+  Edges lift_with(const Edges& tree, std::size_t taken) const;
+
   std::shared_ptr<Network> original_;
   // An origin is an original edge, or original_->m plus the position of a pair of origins.
   std::vector<std::pair<int, int>> pairs_;
+  // `taken_` has all contracted edges, also those of vertices that a tree leaves out.
   std::vector<int> origins_, taken_;
+  std::size_t lone_taken_ = 0;
 };
 
 }  // namespace bagwise::steiner

@@ -21,8 +21,16 @@ constexpr std::size_t kBytesPerListedEntry = 100;  // With the caller's copy, as
 Pdhg pdhg_for(const Network& network) {
   std::vector<double> costs;
   for (Weight weight : network.weights) costs.insert(costs.end(), 2, static_cast<double>(weight));
-  // Multipliers are of the size of the light edges, for which the first quartile stands.
-  const double light = costs[2 * order_by(network.weights)[network.m / 4]];
+  // Multipliers are of the size of the light arcs, for which the first quartile stands.
+  std::vector<Weight> net;
+  for (int arc = 0; arc < 2 * network.m; ++arc) {
+    const Weight weight = network.weights[arc >> 1] - network.rebates[network.to(arc)];
+    if (weight > 0) net.push_back(weight);
+  }
+  const double light =
+      static_cast<double>(net.empty() ? network.step : net[order_by(net)[net.size() / 4]]);
+  if (network.prize_total > 0)
+    costs.insert(costs.end(), network.prizes.begin(), network.prizes.end());
   return Pdhg(std::move(costs), light / 4);
 }
 
@@ -37,13 +45,16 @@ std::uint64_t fingerprint(const Row& row) {
 }  // namespace
 
 Relaxation::Relaxation(std::shared_ptr<Network> shared, int root, Runtime& runtime)
-    : network_(shared), root_(root), closed_(2 * shared->m), pdhg_(pdhg_for(*shared)) {
+    : network_(shared), root_(root), pdhg_(pdhg_for(*shared)) {
   const Network& network = *shared;
+  closed_.resize(costs().size());
+  for (int arc = 0; arc < 2 * network.m; ++arc) closed_[arc] = network.is_leaf[network.from(arc)];
   std::vector<int> row_of(network.n, -1);
-  for (int t : network.terminals) {
-    if (t == root) continue;
-    row_of[t] = static_cast<int>(rows_.size());
-    require(t);
+  for (int v = 0; v < network.n; ++v) {
+    if (v == root || network.worth(v) == 0) continue;
+    row_of[v] = static_cast<int>(rows_.size());
+    require(v);
+    if (network.is_sink(v)) sinks_.push_back(v);
   }
   // Each arc of a cut is a step, so this bounds their memory.
   const double steps = std::min(kAscentSteps, static_cast<double>(runtime.available()) / 32);
@@ -53,21 +64,28 @@ Relaxation::Relaxation(std::shared_ptr<Network> shared, int root, Runtime& runti
   for (const Cut& cut : cuts) ranks.push_back(-cut.rise);
   std::size_t size = 0;
   for (int i : order_by(ranks)) {
-    auto& [arcs, rise] = cuts[i];
-    const int head = network.to(arcs[0]);
-    if (row_of[head] >= 0 &&
-        std::ranges::all_of(arcs, [&](int a) { return network.to(a) == head; })) {
-      rows_[row_of[head]].multiplier += static_cast<double>(rise);
-    } else if ((size += arcs.size()) <= kFirstEntriesPerEdge * network.m) {
-      insert({std::move(arcs), {}, 1, false, static_cast<double>(rise)});
+    Cut& cut = cuts[i];
+    if (std::ranges::all_of(cut.arcs, [&](int a) { return network.to(a) == cut.payer; })) {
+      rows_[row_of[cut.payer]].multiplier += static_cast<double>(cut.rise);
+    } else if ((size += cut.arcs.size()) <= kFirstEntriesPerEdge * network.m) {
+      Row row = cut_row(std::move(cut.arcs), cut.payer);
+      row.multiplier = static_cast<double>(cut.rise);
+      insert(std::move(row));
     }
   }
 }
 
+Row Relaxation::cut_row(std::vector<int> arcs, int v) const {
+  if (out_column(v) >= 0) arcs.push_back(out_column(v));
+  return {std::move(arcs), {}, 1};
+}
+
 void Relaxation::require(int v) {
-  sinks_.push_back(v);
-  rows_.push_back({{}, {}, 1, true});
-  for (Arc arc : network_->out(v)) rows_.back().plus.push_back(arc.id ^ 1);
+  std::vector<int> arcs;
+  for (Arc arc : network_->out(v)) arcs.push_back(arc.id ^ 1);
+  rows_.push_back(cut_row(std::move(arcs), v));
+  rows_.back().exact = true;
+  drop_closed_arcs(rows_.back());
 }
 
 void Relaxation::drop_closed_arcs(Row& row) const {
@@ -113,17 +131,19 @@ Relaxation::Rows Relaxation::rows(std::size_t first, Runtime& runtime) const {
   return listed;
 }
 
-// A non-terminal is entered at most once, is left if it is entered (flow balance), and is left
-// only if it is entered by another edge.
+// A non-terminal is entered at most once, is left if it is entered by an edge that its prize does
+// not pay for (flow balance), and is left only if it is entered by another edge.
 void Relaxation::separate_vertex(int v, double tolerance, Ticker& ticker) {
-  std::vector<int> in, out;
-  double entering = 0, leaving = 0;
+  std::vector<int> in, unpaid, out;
+  double entering = 0, entering_unpaid = 0, leaving = 0;
   for (Arc arc : network_->out(v)) {
     in.push_back(arc.id ^ 1), out.push_back(arc.id);
     entering += pdhg_.values[arc.id ^ 1], leaving += pdhg_.values[arc.id];
+    if (network_->weights[arc.edge()] < network_->prizes[v]) continue;
+    unpaid.push_back(arc.id ^ 1), entering_unpaid += pdhg_.values[arc.id ^ 1];
   }
   if (entering > 1 + tolerance) insert({{}, in, -1});
-  if (entering > leaving + tolerance) insert({out, in, 0});
+  if (entering_unpaid > leaving + tolerance) insert({out, unpaid, 0});
   for (int arc : out) {
     if (pdhg_.values[arc] + pdhg_.values[arc ^ 1] <= entering + tolerance) continue;
     ticker.tick(in.size());  // Together, these rows grow with the square of the degree.
@@ -144,7 +164,7 @@ int Relaxation::separate(double tolerance, Runtime& runtime) {
   Effort effort(runtime, kFlowStepsPerEdge * network_->m);
   for (auto& cut : violated_cuts(*network_, root_, sinks_, pdhg_.values, pdhg_.reduced_costs(rows_),
                                  closed_, tolerance, steps_, effort)) {
-    insert({std::move(cut), {}, 1});
+    insert(cut_row(std::move(cut.arcs), cut.payer));
   }
   // The flows, the fingerprints, and the passes over all arcs.
   steps_ += 2 * effort.spent() + 10 * entries() + 200 * std::size_t(network_->m);
@@ -169,6 +189,8 @@ Dual Relaxation::certify(Runtime& runtime) const {
   Weight scale = kFinestScale;
   while (scale > 1 && network.total >= kFar / scale) scale /= 2;
   std::vector<Wide> reduced(2 * network.m);
+  for (int v = 0; v < network.n && network.prize_total > 0; ++v)
+    reduced.push_back(network.prizes[v] * scale);
   for (int arc = 0; arc < 2 * network.m; ++arc) reduced[arc] = network.weights[arc >> 1] * scale;
   Wide bound = 0;
   for (const Row& row : rows_) {
@@ -179,14 +201,22 @@ Dual Relaxation::certify(Runtime& runtime) const {
     for (int arc : row.plus) reduced[arc] -= multiplier;
     for (int arc : row.minus) reduced[arc] += multiplier;
   }
-  // A tree enters a vertex at most once, so the bound pays once for its negative reduced costs.
-  Dual dual{root_, scale, 0, std::vector<Weight>(2 * network.m, kFar)};
+  // A tree enters a vertex once or leaves it out, so the bound pays once for its negative reduced
+  // costs.
+  Dual dual{
+      root_, scale, 0, std::vector<Weight>(2 * network.m, kFar), std::vector<Weight>(network.n),
+      {}};
   for (int v = 0; v < network.n; ++v) {
-    Wide least = 0;
+    const int out = out_column(v);
+    const bool optional = out >= 0 && !closed_[out];
+    Wide least = optional ? std::min<Wide>(reduced[out], 0) : 0;
     for (Arc arc : network.out(v)) {
       if (!closed_[arc.id ^ 1]) least = std::min(least, reduced[arc.id ^ 1]);
     }
     bound += least;
+    if (network.worth(v) > 0)
+      dual.spare[v] =
+          optional ? static_cast<Weight>(std::min<Wide>(reduced[out] - least, kFar)) : kFar;
     for (Arc arc : network.out(v)) {
       if (closed_[arc.id ^ 1]) continue;
       dual.slack[arc.id ^ 1] =
@@ -202,12 +232,16 @@ Dual Relaxation::certify(Runtime& runtime) const {
 void Relaxation::close_arcs(const Dual& dual, Weight upper, Runtime& runtime) {
   const std::vector<char> costly = costly_arcs(*network_, dual, upper, runtime);
   for (int arc = 0; arc < 2 * network_->m; ++arc) closed_[arc] |= costly[arc];
+  const Weight gap = dual.gap(*network_, upper);
+  for (int v = 0; v < network_->n; ++v) {
+    if (out_column(v) >= 0 && dual.spare[v] > gap) closed_[out_column(v)] = 1;
+  }
   for (Row& row : rows_) drop_closed_arcs(row);
 }
 
 std::vector<int> Relaxation::closed_arcs() const {
   std::vector<int> arcs;
-  for (int arc = 0; arc < 2 * network_->m; ++arc) {
+  for (int arc = 0; arc < std::ssize(closed_); ++arc) {
     if (closed_[arc]) arcs.push_back(arc);
   }
   return arcs;
@@ -216,7 +250,8 @@ std::vector<int> Relaxation::closed_arcs() const {
 Relaxation Relaxation::branch(int v, bool used, Runtime& runtime) const {
   runtime.require(4 * entries() + 128 * (rows_.size() + network_->m));
   Relaxation child = *this;
-  if (used) child.require(v);
+  if (used) out_column(v) < 0 ? child.require(v) : void(child.closed_[out_column(v)] = 1);
+  if (used && !network_->is_sink(v)) child.sinks_.push_back(v);
   for (Arc arc : network_->out(v)) {
     if (!used) child.closed_[arc.id] = child.closed_[arc.id ^ 1] = 1;
   }

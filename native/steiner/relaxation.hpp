@@ -1,25 +1,26 @@
-// The directed-cut linear program, with a column per arc: its rows so far, and a floating-point
-// solution. Nothing rests on that solution until `certify` has turned it into an exact proof.
+// The directed-cut linear program: its rows so far, and a floating-point solution. Nothing rests on
+// that solution until `certify` has turned it into an exact proof. There is a column for each arc,
+// and if there are prizes, then one for leaving out each vertex.
 #pragma once
 
 #include <memory>
 #include <tuple>
 #include <unordered_set>
 
-#include "steiner/dual.hpp"
+#include "steiner/ascent.hpp"
 #include "steiner/pdhg.hpp"
 
 namespace bagwise::steiner {
 
 class Relaxation {
  public:
-  // Starts with the rows for terminals, and the cuts and multipliers of a dual ascent.
+  // Starts with the rows for terminals and prizes, and the cuts and multipliers of a dual ascent.
   Relaxation(std::shared_ptr<Network> network, int root, Runtime& runtime);
 
   // Improves the solution by the first-order method.
   void iterate(int iterations, Runtime& runtime);
 
-  // Takes another solver's arc values and row multipliers. Any numbers will do.
+  // Takes another solver's values and row multipliers. Any numbers will do.
   void adopt(std::vector<double> values, const std::vector<double>& multipliers);
 
   // The rows from `first` on, for that solver: lower and upper limits, starts, columns and entries.
@@ -42,7 +43,11 @@ class Relaxation {
   // A copy that speaks only of the trees with, or without, the non-terminal v.
   Relaxation branch(int v, bool used, Runtime& runtime) const;
 
-  const std::vector<double>& values() const { return pdhg_.values; }
+  const std::vector<double>& costs() const { return pdhg_.costs(); }
+  // Those of the arcs.
+  std::vector<double> values() const {
+    return {pdhg_.values.begin(), pdhg_.values.begin() + 2 * network_->m};
+  }
   // Whether values and multipliers are complementary, up to this much weight in all.
   bool converged(double tolerance) const { return pdhg_.complementarity_gap(rows_) <= tolerance; }
   std::size_t entries() const;
@@ -50,6 +55,10 @@ class Relaxation {
   std::size_t steps() const { return steps_; }
 
  private:
+  // The column for leaving out v, or -1 if it has no prize.
+  int out_column(int v) const { return network_->prizes[v] > 0 ? 2 * network_->m + v : -1; }
+  // The row that a tree has one of the arcs or leaves out v.
+  Row cut_row(std::vector<int> arcs, int v) const;
   void require(int v);
   void insert(Row row);
   void drop_closed_arcs(Row& row) const;
@@ -57,7 +66,7 @@ class Relaxation {
 
   std::shared_ptr<Network> network_;
   int root_;
-  std::vector<int> sinks_;  // The vertices that the root must reach.
+  std::vector<int> sinks_;  // The vertices that the root must reach unless they are left out.
   std::vector<char> closed_;
   std::vector<Row> rows_;
   std::unordered_set<std::uint64_t> fingerprints_;
@@ -65,12 +74,11 @@ class Relaxation {
   std::size_t steps_ = 0;
 };
 
-// Sets of open arcs that part the root from a sink, with values short of 1 by `tolerance`.
-std::vector<std::vector<int>> violated_cuts(const Network& network, int root,
-                                            std::vector<int> sinks,
-                                            const std::vector<double>& values,
-                                            const std::vector<double>& reduced,
-                                            const std::vector<char>& closed, double tolerance,
-                                            std::uint64_t seed, Effort& effort);
+// Sets of open arcs that part the root from a sink, with values short by `tolerance` of how much
+// the sink is in the tree.
+std::vector<Cut> violated_cuts(const Network& network, int root, std::vector<int> sinks,
+                               const std::vector<double>& values,
+                               const std::vector<double>& reduced, const std::vector<char>& closed,
+                               double tolerance, std::uint64_t seed, Effort& effort);
 
 }  // namespace bagwise::steiner

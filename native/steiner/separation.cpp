@@ -14,13 +14,13 @@ constexpr int kMostRoom = 1000 * kUnit;
 constexpr double kDear = 0.6;
 
 // As in Hao and Orlin's algorithm, a terminal that is done becomes a source. So the searches, which
-// run backwards from the sink, stay local, and a violated cut is still found if there is one.
+// run backwards from the sink, stay local, and a violated cut is still found if there is one. For
+// that, no sink may need more flow than the ones before it.
 class Flows {
  public:
-  Flows(const Network& network, const std::vector<int>& capacity, int enough, Effort& effort)
+  Flows(const Network& network, const std::vector<int>& capacity, Effort& effort)
       : network_(network),
         capacity_(capacity),
-        enough_(enough),
         effort_(effort),
         first_(network.n + 1),
         place_(2 * network.m, -1),
@@ -41,38 +41,38 @@ class Flows {
   }
 
   // No violated cut parts a vertex from the sources if an arc with enough leads to it from one.
-  void add_source(int source) {
+  void add_source(int source, int enough) {
     is_source_[source] = 1;
     for (path_.assign(1, source); !path_.empty();) {
       const int v = path_.back();
       path_.pop_back();
       for (Arc arc : network_.out(v)) {
-        if (capacity_[arc.id] >= enough_ && !std::exchange(is_source_[arc.to], 1))
+        if (capacity_[arc.id] >= enough && !std::exchange(is_source_[arc.to], 1))
           path_.push_back(arc.to);
       }
     }
   }
 
   // Appends the nearest violated cut before `sink`, if any, and fills it up: later ones nest.
-  void separate(int sink, const std::vector<char>& closed, std::vector<std::vector<int>>& cuts) {
+  void separate(int sink, int enough, const std::vector<char>& closed, std::vector<Cut>& cuts) {
     if (is_source_[sink] || effort_.exhausted()) return;
     int flow = 0;
     // Wide paths mostly suffice, and spare the many thin ones.
     for (int least_room : {kWide, 1}) {
-      while (flow < enough_ && search(sink, least_room)) flow += augment(least_room, kUnit - flow);
+      while (flow < enough && search(sink, least_room)) flow += augment(least_room, kUnit - flow);
     }
-    if (flow < enough_) {
-      cuts.emplace_back();
+    if (flow < enough) {
+      cuts.push_back({{}, sink, 0});
       for (int v : std::span(reached_.data(), count_)) {
         for (Arc arc : network_.out(v)) {
           if (rank_[arc.to] != kUnseen || closed[arc.id ^ 1]) continue;
-          cuts.back().push_back(arc.id ^ 1);
+          cuts.back().arcs.push_back(arc.id ^ 1);
           if (const int place = place_[arc.id ^ 1]; place >= 0) inlets_[place].room = kUnit;
         }
       }
     }
     // The flow may stay: it runs between sources now, so it changes no cut.
-    add_source(sink);
+    add_source(sink, enough);
   }
 
  private:
@@ -148,7 +148,6 @@ class Flows {
 
   const Network& network_;
   const std::vector<int>& capacity_;
-  const int enough_;
   Effort& effort_;
   // The edges that have any capacity, by vertex. `place_` finds an arc there, `twin_` its reverse.
   std::vector<Inlet> inlets_;
@@ -161,17 +160,22 @@ class Flows {
 
 }  // namespace
 
-std::vector<std::vector<int>> violated_cuts(const Network& network, int root,
-                                            std::vector<int> sinks,
-                                            const std::vector<double>& values,
-                                            const std::vector<double>& reduced,
-                                            const std::vector<char>& closed, double tolerance,
-                                            std::uint64_t seed, Effort& effort) {
+std::vector<Cut> violated_cuts(const Network& network, int root, std::vector<int> sinks,
+                               const std::vector<double>& values,
+                               const std::vector<double>& reduced, const std::vector<char>& closed,
+                               double tolerance, std::uint64_t seed, Effort& effort) {
   // Another order of the sinks each time brings other cuts.
   for (std::size_t i = 1; i < sinks.size(); ++i) {
     std::swap(sinks[i], sinks[scramble((seed << 32) + i) % (i + 1)]);
   }
-  std::vector<std::vector<int>> cuts;
+  const auto enough = [&](int v) {
+    const double out = network.prizes[v] > 0 ? values[2 * network.m + v] : 0;
+    return static_cast<int>((1 - (out > 0 ? std::min(out, 1.0) : 0) - tolerance) * kUnit);
+  };
+  std::erase_if(sinks, [&](int v) { return enough(v) <= 0; });
+  std::ranges::stable_sort(sinks, std::greater(), enough);
+  std::vector<Cut> cuts;
+  if (sinks.empty()) return cuts;
   // Creep flow: a little more capacity on every arc favours cuts with few arcs, which are far
   // stronger, and multiples of it need few augmentations. An arc that is too dear to be used soon
   // weakens no cut, and gets none. Only if that finds nothing are the values taken as they are.
@@ -183,9 +187,9 @@ std::vector<std::vector<int>> violated_cuts(const Network& network, int root,
       if (!closed[arc] && (value > 0 || !dear))
         capacity[arc] = static_cast<int>(value * kUnit / creep + 1.5) * creep;
     }
-    Flows flows(network, capacity, static_cast<int>((1 - tolerance) * kUnit), effort);
-    flows.add_source(root);
-    for (int sink : sinks) flows.separate(sink, closed, cuts);
+    Flows flows(network, capacity, effort);
+    flows.add_source(root, enough(sinks[0]));
+    for (int sink : sinks) flows.separate(sink, enough(sink), closed, cuts);
     if (!cuts.empty()) break;
   }
   return cuts;

@@ -8,7 +8,7 @@ from bagwise._engine.run import Run
 from bagwise._model.errors import LimitReached
 
 RING = [(0, 1, 0.5), (1, 2, 1.25), (2, 3, 2.0), (3, 0, 4.0)]
-STEINER = "bagwise._problems.steiner.problem.solve_steiner"
+STEINER = "bagwise._problems.steiner.question.solve_steiner"
 FEEDBACK = "bagwise._problems.feedback.problem.solve_feedback"
 
 

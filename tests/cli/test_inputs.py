@@ -61,6 +61,7 @@ def solved(cli):
         ("tsp zero_based.tsp", 160),
         ("tsp man_2d.tsp", 180),
         ("merge euc.tsp concorde.sol", 160),
+        ("steiner through_house.csv --terminals house_a,house_b --sources plant --leaves", 120),
         ("merge zero_based.tsp concorde.sol", 160),
     ],
 )

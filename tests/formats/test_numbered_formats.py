@@ -68,7 +68,7 @@ def test_steinlib(load, triples, change):
         ("T 1", "T 9", "line 15: terminal 9"),
         ("Edges 3", "Arcs 3", "arcs"),
         ("E 2 3", "A 2 3", "arcs"),
-        ("T 1", "TP 1 8", "prizes"),
+        ("T 1", "T 1 8", "vertex weights beside terminals"),
         ("Coordinates", "MaximumDegrees", "maximum degrees"),
         ("Coordinates", "Delays", "Delays"),
         ("b 3 3 4", "b 3 3 5", "line 26: vertex 5"),

@@ -9,6 +9,7 @@ from schedules import random_schedule
 from bagwise._engine.run import Run
 from bagwise._problems.feedback import tables as forest
 from bagwise._problems.steiner import tables as steiner
+from bagwise._problems.steiner.demands import Demands
 from bagwise._problems.tours import tables as tour
 from bagwise.operators._space import Pruning
 
@@ -36,7 +37,7 @@ def test_steiner_tree(method, graph, rng):
     terminals = some(rng, range(graph.n))
     pruning, expected = pruned(rng, brute.steiner_weight(graph, terminals), graph.weights)
     tree = steiner.lightest_tree(
-        graph, terminals, random_schedule(graph, rng), Run(method=method), pruning
+        graph, Demands(terminals), random_schedule(graph, rng), Run(method=method), pruning
     )
     if expected is None:
         assert tree is None
@@ -92,7 +93,7 @@ def solvers(rng):
     a, b = random_schedule(sparse, rng), random_schedule(dense, rng)
     return {
         "steiner": (
-            lambda run: steiner.lightest_tree(sparse, range(0, 17, 3), a, run),
+            lambda run: steiner.lightest_tree(sparse, Demands(range(0, 17, 3)), a, run),
             sparse.weights,
         ),
         "tour": (lambda run: tour.job(dense, b).lightest(run), dense.weights),

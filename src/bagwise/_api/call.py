@@ -21,6 +21,7 @@ from bagwise._model.errors import InputError, LimitReached
 from bagwise._model.graph import Graph
 from bagwise._model.instance import Instance
 from bagwise._model.labels import Numbering
+from bagwise._model.selections import PRIZE
 from bagwise._model.weights import Weights, edge_weights, graph_of
 
 # A named method gets a graph whole if it has at most so many vertices and edges, and its tables
@@ -58,8 +59,21 @@ class Call:
         else:
             raise InputError("no terminals are given, and the graph does not carry any")
         distinct = list(dict.fromkeys(numbers))
+        prized = PRIZE in self.instance._vertex_data and "prizes" not in self.result.parameters
+        if prized and distinct == self.instance._terminals:
+            raise InputError(
+                "the file has prizes: use prize_collecting_steiner_tree (bagwise prize), "
+                "or name other terminals"
+            )
         self.result.parameters["terminals"] = self.labels(distinct)
         self.question.append(sorted(distinct))
+        return distinct
+
+    def vertices(self, name: str, labels: Any, role: str) -> list[int]:
+        """The distinct vertices of another argument, which is recorded."""
+        distinct = list(dict.fromkeys(self.numbering.numbers(labels, role)))
+        self.result.parameters[name] = self.labels(distinct)
+        self.question.append([name, sorted(distinct)])
         return distinct
 
     def graph(self, weight: Hashable = None, *, negative: bool = False) -> tuple[Graph, Weights]:

@@ -24,7 +24,9 @@ class Option(NamedTuple):
 
     flag: str
     """With dashes an option; without, an argument that follows the graph's file."""
-    takes: Literal["nothing", "text", "number", "whole", "vertex", "tours"]
+    takes: Literal[
+        "nothing", "text", "number", "whole", "vertex", "vertices", "vertex file", "table", "tours"
+    ]
     metavar: str = ""
     help: str = ""
 
@@ -32,13 +34,28 @@ class Option(NamedTuple):
     def name(self) -> str:
         return self.flag.lstrip("-").replace("-", "_")
 
+    @property
+    def argument(self) -> str:
+        """A list of vertices may come in a file, too."""
+        return self.name.removesuffix("_file")
 
-TERMINALS = (
-    Option("--terminals", "text", "A,B,C", "The vertices to connect. By default the file's own."),
-    Option("--terminals-file", "text", "FILE", "The same from a file, one on each line."),
+
+def vertex_list(name: str, help: str) -> tuple[Option, Option]:
+    """The two ways to give a list of vertices."""
+    return (
+        Option(f"--{name}", "vertices", "A,B,C", help),
+        Option(f"--{name}-file", "vertex file", "FILE", "The same from a file, one on each line."),
+    )
+
+
+TERMINALS = vertex_list("terminals", "The vertices to connect. By default the file's own.")
+VERTEX_WEIGHTS = Option(
+    "--vertex-weights", "table", "FILE", "A vertex and its weight on each line."
 )
-"""The two ways to give `terminals`."""
-VERTEX_WEIGHTS = Option("--vertex-weights", "text", "FILE", "A vertex and its weight on each line.")
+PRIZES = (
+    Option("--prizes", "table", "FILE", "A vertex and its prize on each line, or an attribute."),
+    Option("--prize-column", "text", "COLUMN", "The column of that table with the prizes."),
+)
 
 
 class Problem(NamedTuple):
@@ -51,6 +68,8 @@ class Problem(NamedTuple):
     """Returns the value of a witness, or raises `VerificationError`. A count has none."""
     weighs: Literal["edges", "vertices"] | None = None
     """What the argument `weight` speaks of, if there is one."""
+    needs_weights: bool = False
+    """Whether vertices have the attribute "weight" for their weights unless another is named."""
     methods: tuple[str, ...] = ("rank", "plain")
     bound: int | None = None
     """One that holds for every graph."""

@@ -3,6 +3,8 @@
 PROBLEMS = {
     # The function: its command, and its module in `_problems`.
     "steiner_tree": ("steiner", "steiner.problem"),
+    "prize_collecting_steiner_tree": ("prize", "steiner.problem"),
+    "maximum_weight_connected_subgraph": ("mwcs", "steiner.subgraph"),
     "traveling_salesman": ("tsp", "tours.problem"),
     "hamiltonian_cycle": ("hamilton", "paths.problem"),
     "hamiltonian_path": ("hamilton", "paths.problem"),

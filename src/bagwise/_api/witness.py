@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
-from itertools import combinations
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Set
+from itertools import combinations, pairwise
+from types import MappingProxyType
 from typing import Any
 
 from bagwise._model.answer import Answer
@@ -48,12 +49,25 @@ class Witness:
     def name(self, pair: tuple[int, int]) -> str:
         return f"({self.labels[pair[0]]!r}, {self.labels[pair[1]]!r})"
 
+    def listed(self, name: str) -> set[int]:
+        """The vertices that a parameter lists, if it is there."""
+        return set(map(self.number, self.parameter(name) or ()))
+
     def edge_value(self, best: Callable[[list[Any]], Any] = min) -> Any:
-        """The weight of the edges, which must exist. Without a key, the `best` parallel counts."""
+        return add(self.edge_weights(best))
+
+    def edge_weights(
+        self,
+        best: Callable[[list[Any]], Any] = min,
+        free: Mapping[int, tuple[int, int]] = MappingProxyType({}),
+    ) -> list[Any]:
+        """Those of the edges, which must exist. Without a key, the `best` parallel counts."""
         instance, weight = self.instance, self.parameter("weight")
         values = column(instance, weight, of_vertices=False)
         if (metric := instance._metric) is not None:
-            return add([1 if weight is None else metric.distance(*pair) for pair in self.pairs])
+            built = set(free.values())
+            paid = [pair for pair in self.pairs if pair not in built]
+            return [1 if weight is None else metric.distance(*pair) for pair in paid]
         between, weights = edges_between(instance, self.pairs), []
         for pair, stated in zip(self.pairs, self.result.edges, strict=True):
             edges = between[pair]
@@ -61,8 +75,9 @@ class Witness:
                 edges = with_key(instance, edges, stated[2])
             if not edges:
                 raise VerificationError(f"{tuple(stated)!r} is not an edge of the graph")
-            weights.append(1 if values is None else best([_weight(values[e]) for e in edges]))
-        return add(weights)
+            own = [0 if e in free else 1 if values is None else _weight(values[e]) for e in edges]
+            weights.append(best(own))
+        return weights
 
     def vertex_value(self) -> Any:
         values = column(self.instance, self.parameter("weight"), of_vertices=True)
@@ -75,24 +90,6 @@ class Witness:
         ends = zip(self.instance._tails, self.instance._heads, strict=True)
         return (ordered(u, v) for u, v in ends if u in vertices and v in vertices)
 
-    def components(self) -> list[int]:
-        """For each vertex of the graph, one that stands for its component."""
-        n = len(self.labels)
-        if self.instance._metric is not None:
-            return [0] * n
-        around: list[list[int]] = [[] for _ in range(n)]
-        for u, v in self.induced(range(n)):
-            around[u].append(v)
-            around[v].append(u)
-        component = [-1] * n
-        for root in range(n):
-            queue = [root]
-            for v in queue:
-                if component[v] < 0:
-                    component[v] = root
-                    queue += around[v]
-        return component
-
     def require_induced(self) -> None:
         """A set of vertices need not list its edges, but may not list others."""
         if self.pairs:
@@ -104,11 +101,16 @@ class Witness:
             missed = next(v for v in range(len(self.labels)) if v not in self.members)
             raise VerificationError(f"vertex {self.labels[missed]!r} {cause}")
 
-    def require_tree(self) -> None:
+    def require_tree(self, sources: Set[int] = frozenset()) -> None:
+        """With sources, a forest will do in which each piece has one."""
         self.require_acyclic(self.pairs, "the tree")
         ends = {v for pair in self.pairs for v in pair}
-        require(not ends or ends == self.members, "the vertices are not the ends of the edges")
-        require(len(self.pairs) >= len(self.members) - 1, "the tree is not connected")
+        fit = not ends or ends | sources == self.members | sources
+        require(fit, "the vertices are not the ends of the edges")
+        pairs = [*self.pairs, *pairwise(sources)]
+        merges = sum(merged for _, merged in self._merging(pairs)) if sources else len(pairs)
+        cause = "a piece has no source" if sources else "the tree is not connected"
+        require(merges >= len(self.members | sources) - 1, cause)
 
     def require_connected(self) -> None:
         """The vertices induce a connected graph, which the edges are if there are any."""

@@ -26,7 +26,6 @@ from bagwise._engine.options import amount, parse_bytes
 from bagwise._model.errors import InputError
 from bagwise._output.stored import FORMAT
 
-_SIDE_FILES = ("terminals_file", "vertex_weights")
 _POLL_SECONDS = 0.1  # Between two looks for Ctrl-C.
 _GRACE_SECONDS = 10.0  # How long a process may overstay before it is killed.
 _FILES_ON_A_CLUSTER = 256  # Under way at once, unless --jobs says otherwise.
@@ -116,7 +115,8 @@ def _solve(
             outcome = _in_process(_arguments(command, settings, file), limit, stop.is_set)
             return None if stop.is_set() and not outcome[1] else outcome
         # Workers need not share a file system with us, so the files travel with the task.
-        sides = {name: name for name in _SIDE_FILES if settings[name] is not None}
+        names = [o.name for o in options_of(command) if o.takes in ("vertex file", "table")]
+        sides = {name: name for name in names if os.path.exists(settings[name] or "")}
         contents = {name: Path(settings[name]).read_bytes() for name in sides}
         name = os.path.join("input", os.path.basename(file))
         contents[name] = Path(file).read_bytes()

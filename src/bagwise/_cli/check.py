@@ -68,12 +68,9 @@ def _from_json(
         settings = {**settings, "weight": weight, "unweighted": unweighted}
     instance = inputs.read_graph(settings, problem)
     result = stored.attach(result, instance)
-    givers = {
-        "weight": ("weight", "unweighted", "vertex_weights"),
-        "terminals": ("terminals", "terminals_file"),
-    }
+    givers = {"weight": ("weight", "unweighted", "vertex_weights")}
     for name, argument in inputs.arguments_of(problem, instance, settings).items():
-        if any(is_set(settings, option) for option in givers.get(name, (name,))):
+        if any(is_set(settings, option) for option in givers.get(name, (name, f"{name}_file"))):
             result.parameters[name] = argument
         elif name == "terminals" and not set(argument or ()) <= {*result.parameters.get(name, ())}:
             warnings.warn(f"{path} is for other terminals than the instance's own", stacklevel=1)

@@ -31,10 +31,11 @@ def run(settings: Settings) -> int:
         with process.attended(run, settings):
             with process.reading(run):
                 instance = inputs.read_graph(settings)
-                terminals = inputs.terminals_of(instance, settings)
-            call = Call("info", instance, run)
-            known = terminals is not None or instance._terminals is not None
-            facts = _facts(call, call.terminals(terminals) if known else None)
+                call = Call("info", instance, run)
+                given = inputs.vertices_of("terminals", call.numbering, settings)
+            terminals = instance.terminals if given is None else given
+            numbers = call.vertices("terminals", terminals, "terminal") if terminals else None
+            facts = _facts(call, numbers)
         answer = json.dumps(facts) if settings["json"] else "\n".join(_lines(facts))
         process.emit(answer + "\n", settings["output"])
     if call.stopped:

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import csv
+import os
 import warnings
 from collections.abc import Hashable, Iterable
 from typing import Any
 
-from bagwise._api.problem import TERMINALS, VERTEX_WEIGHTS, Problem
+from bagwise._api.problem import PRIZES, TERMINALS, VERTEX_WEIGHTS, Problem
 from bagwise._cli.problems import is_set
 from bagwise._cli.process import Settings
 from bagwise._formats import reading, side_files
@@ -16,6 +17,7 @@ from bagwise._formats.decomposition import read_decomposition
 from bagwise._model.errors import InputError
 from bagwise._model.instance import Instance
 from bagwise._model.labels import Numbering
+from bagwise._model.weights import own_name
 from bagwise._output.text import SolutionFile
 
 
@@ -33,16 +35,7 @@ def read_graph(settings: Settings, problem: Problem | None = None) -> Instance:
     )
     as_instance(instance)  # This refuses directions.
     if (path := settings.get("vertex_weights")) is not None:
-        given = side_files.read_vertex_weights(
-            path, weight=weight, decimal=settings["decimal"], encoding=encoding
-        )
-        numbering = Numbering(instance)
-        weights: list[Any] = [None] * len(instance._labels)
-        vertices = numbering.numbers(given, f"{path}:", written=True)
-        for (text, value), v in zip(given.items(), vertices, strict=True):
-            if weights[v] not in (None, value):
-                raise InputError(f"{path}: vertex {text!r} is given a second, different weight")
-            weights[v] = value
+        weights = _table(path, instance, settings, weight, "weight")
         if missing := weights.count(None):
             warnings.warn(f"{path} leaves out {missing:,} vertices, which weigh 1", stacklevel=1)
         instance._vertex_data[weight or "weight"] = weights
@@ -53,26 +46,48 @@ def read_graph(settings: Settings, problem: Problem | None = None) -> Instance:
     return instance
 
 
+def _table(path: str, instance: Instance, settings: Settings, column: Any, noun: str) -> list[Any]:
+    """The number that a table has for each vertex, or None."""
+    given = side_files.read_vertex_weights(
+        path, weight=column, decimal=settings["decimal"], encoding=settings["encoding"], noun=noun
+    )
+    values: list[Any] = [None] * len(instance._labels)
+    vertices = Numbering(instance).numbers(given, f"{path}:", written=True)
+    for (text, value), v in zip(given.items(), vertices, strict=True):
+        if values[v] not in (None, value):
+            raise InputError(f"{path}: vertex {text!r} is given a second, different {noun}")
+        values[v] = value
+    return values
+
+
+def _prizes(instance: Instance, settings: Settings) -> Any:
+    path, data = settings["prizes"], instance._vertex_data
+    if not os.path.exists(path) and own_name(instance, path, data) in data:
+        return path
+    prizes = _table(path, instance, settings, settings["prize_column"], "prize")
+    return {label: p for label, p in zip(instance._labels, prizes, strict=True) if p is not None}
+
+
 def _labels(numbering: Numbering, words: Iterable[str], role: str) -> list[Hashable]:
     return [numbering.labels[v] for v in numbering.numbers(words, role, written=True)]
 
 
-def terminals_of(instance: Instance, settings: Settings) -> list[Hashable] | None:
-    """The terminals that the options give, if they do."""
-    numbering = Numbering(instance)
-    if (path := settings.get("terminals_file")) is not None:
+def vertices_of(name: str, numbering: Numbering, settings: Settings) -> list[Hashable] | None:
+    """The list that the options `--NAME` or `--NAME-file` give, if they do."""
+    role = "leaf" if name == "leaves" else name.removesuffix("s")
+    if (path := settings.get(f"{name}_file")) is not None:
         words = side_files.read_labels(path, settings["encoding"], known=numbering)
         if not words:
-            raise InputError(f"{path}: the file lists no terminals")
-        return _labels(numbering, words, f"{path}: terminal")
-    if (text := settings.get("terminals")) is None:
+            raise InputError(f"{path}: the file lists no {name}")
+        return _labels(numbering, words, f"{path}: {role}")
+    if (text := settings.get(name)) is None:
         return None
     rows = csv.reader(text.splitlines(), skipinitialspace=True)
     words = [word for row in rows for word in row if word.strip()]
     words = [word if numbering.find(word) is not None else word.strip() for word in words]
     if not words:
-        raise InputError("--terminals names no vertex")
-    return _labels(numbering, words, f"{settings['file']}: terminal")
+        raise InputError(f"--{name} names no vertex")
+    return _labels(numbering, words, f"{settings['file']}: {role}")
 
 
 def arguments_of(problem: Problem, instance: Instance, settings: Settings) -> dict[str, Any]:
@@ -82,15 +97,23 @@ def arguments_of(problem: Problem, instance: Instance, settings: Settings) -> di
     if problem.weighs == "edges":
         arguments["weight"] = None if settings["unweighted"] else weight or "weight"
     if problem.weighs == "vertices":
-        arguments["weight"] = weight or ("weight" if settings["vertex_weights"] else None)
+        weighted = problem.needs_weights or settings["vertex_weights"]
+        arguments["weight"] = weight or ("weight" if weighted else None)
     if TERMINALS[0] in problem.options:
-        terminals = terminals_of(instance, settings)
-        arguments["terminals"] = instance.terminals if terminals is None else terminals
+        arguments["terminals"] = instance.terminals
+    if PRIZES[0] in problem.options:
+        arguments["terminals"] = instance.terminals or []
+        if is_set(settings, "prizes"):
+            arguments["prizes"] = _prizes(instance, settings)
+        elif is_set(settings, "prize_column"):
+            raise InputError("--prize-column needs --prizes")
     for option in problem.options:
         name = option.name
-        if option in (*TERMINALS, VERTEX_WEIGHTS) or not is_set(settings, name):
+        if option in (*PRIZES, VERTEX_WEIGHTS) or not is_set(settings, name):
             continue
-        if option.takes == "vertex":
+        if option.takes in ("vertices", "vertex file"):
+            arguments[option.argument] = vertices_of(option.argument, numbering, settings)
+        elif option.takes == "vertex":
             [arguments[name]] = _labels(numbering, [settings[name]], name)
         elif option.takes == "tours":
             files = (SolutionFile(side_files.read_text(p), p, numbering) for p in settings[name])

@@ -8,7 +8,6 @@ from bagwise._cli.process import Settings
 from bagwise._model.errors import InputError
 
 COMMANDS = list(dict.fromkeys(command for command, _ in PROBLEMS.values()))
-_RIVALS = [("terminals", "terminals_file"), ("weight", "unweighted")]
 
 
 def problems_of(command: str) -> list[Problem]:
@@ -56,7 +55,8 @@ def is_set(settings: Settings, name: str) -> bool:
 
 
 def problem_of(command: str, settings: Settings) -> Problem:
-    for rivals in _RIVALS:
+    files = [(o.argument, o.name) for o in options_of(command) if o.takes == "vertex file"]
+    for rivals in [*files, ("weight", "unweighted")]:
         if all(is_set(settings, name) for name in rivals):
             first, second = (name.replace("_", "-") for name in rivals)
             raise InputError(f"--{first} and --{second} do not go together")

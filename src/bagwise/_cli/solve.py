@@ -12,6 +12,8 @@ from bagwise._cli.process import Settings
 from bagwise._engine.files import check_writable
 from bagwise._engine.run import Run
 from bagwise._model.errors import InputError, LimitReached
+from bagwise._model.labels import Numbering
+from bagwise._model.selections import prizes_of
 from bagwise._output import text
 from bagwise._output.numbers import brief
 
@@ -58,6 +60,8 @@ def _summary(result: Result, problem: Problem) -> str:
     facts = [] if result.value is None else [f"value {brief(result.value)}"]
     if "limit" in result.stats and result.bound is not None:
         facts.append(f"bound {brief(result.bound)}")
+    if (profit := result.stats.get("profit")) is not None:
+        facts.append(f"profit {brief(profit)}")
     facts += [f"{n} {result.stats[n]}" for n in ("method", "width") if result.stats[n] is not None]
     parts = [", ".join(facts), _what_was_read(result, problem), f"{process.elapsed():.2f} s"]
     return f"{result.status}: {'; '.join(filter(None, parts))}"
@@ -67,8 +71,13 @@ def _what_was_read(result: Result, problem: Problem) -> str:
     if (instance := result._instance) is None:
         return ""
     facts = [f"{len(instance._labels):,} vertices", f"{instance._edge_count():,} edges"]
-    if (terminals := result.parameters.get("terminals")) is not None:
-        facts.append(f"{len(terminals):,} terminal{'s' * (len(terminals) != 1)}")
+    counts = {name: result.parameters.get(f"{name}s") for name in ("terminal", "source")}
+    if (prizes := result.parameters.get("prizes")) is not None:
+        counts["terminal"] = counts["terminal"] or None
+        counts["prize"] = list(filter(None, prizes_of(Numbering(instance), instance, prizes)))
+    for name, items in counts.items():
+        if items is not None:
+            facts.append(f"{len(items):,} {name}{'s' * (len(items) != 1)}")
     weight = result.parameters.get("weight")
     if problem.weighs == "vertices" and weight is not None:
         facts.append(f"vertex weight {weight!r}")

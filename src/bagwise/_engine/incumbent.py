@@ -51,6 +51,7 @@ class Relay(Incumbent):
     """For the same problem in other terms, or for a part of it. Only `outer`'s betters count.
 
     Solutions are passed on unless `translate` gives None, and bounds if the problem is `whole`.
+    There they are higher by `offset`.
     """
 
     def __init__(
@@ -58,18 +59,20 @@ class Relay(Incumbent):
         outer: Incumbent,
         translate: Callable[[list[int]], Iterable[int] | None] = list,
         whole: bool = True,
+        offset: int = 0,
     ) -> None:
-        super().__init__(outer.cutoff)
-        self._outer, self._translate, self._whole = outer, translate, whole
-        self.bound, self.tolerance = outer.bound, outer.tolerance
+        cutoff, bound = (None if x is None else x - offset for x in (outer.cutoff, outer.bound))
+        super().__init__(cutoff)
+        self._outer, self._translate, self._whole, self._offset = outer, translate, whole, offset
+        self.bound, self.tolerance = bound, lambda value: outer.tolerance(value + offset)
 
     def offer(self, value: int, items: Iterable[int]) -> bool:
         better = super().offer(value, items)
         if better and (translated := self._translate(self.items)) is not None:
-            self._outer.offer(value, translated)
+            self._outer.offer(value + self._offset, translated)
         return better
 
     def raise_bound(self, bound: int) -> None:
         super().raise_bound(bound)
         if self._whole and self.bound is not None:
-            self._outer.raise_bound(self.bound)
+            self._outer.raise_bound(self.bound + self._offset)

@@ -127,10 +127,13 @@ def _merge_repeats(instance: Instance, pairs: list[int], own_ids: bool) -> None:
 def _merge(instance: Instance, kept_as: list[int], equal: Sequence[str]) -> None:
     """Put edge `kept_as[e]` in the place of e. An attribute that loses a value is no weight."""
     data = instance._edge_data
-    for name in _numeric(instance):
-        column = data[name]
-        lost = (e for e, k in enumerate(kept_as) if e != k and column[e] != column[k])
-        if not any(column is data.get(known) for known in equal) and (edge := next(lost, 0)):
+    numeric = _numeric(instance)
+    for name, column in data.items():
+        lost = (e for e, k in enumerate(kept_as) if e != k and _differ(column[e], column[k]))
+        if any(column is data.get(known) for known in equal) or not (edge := next(lost, 0)):
+            continue
+        instance._blurred |= {name}
+        if name in numeric:
             remedy = (
                 f"read the file with {option('weight')}" if instance._name else "use a MultiGraph"
             )
@@ -139,6 +142,13 @@ def _merge(instance: Instance, kept_as: list[int], equal: Sequence[str]) -> None
             )
             instance._unfit_weights.setdefault(name, f"{_name(instance, edge)} {cause}")
     instance._keep_edges([e for e, k in enumerate(kept_as) if e == k])
+
+
+def _differ(first: Any, second: Any) -> bool:
+    try:
+        return bool(first != second)
+    except (TypeError, ValueError):  # Arrays, or a missing value of pandas.
+        return first is not second
 
 
 def _numeric(instance: Instance) -> list[str]:

@@ -7,6 +7,7 @@ import math
 import re
 from collections.abc import Iterator
 from functools import cache
+from typing import Any
 
 from bagwise._formats.messages import oversize, shown
 from bagwise._formats.source import BLOCK, Source
@@ -30,9 +31,11 @@ def parse_number(word: str) -> int | float | None:
 
 
 @cache
-def _plain_rows(keyword: str, width: int) -> re.Pattern[str]:
-    row = " ".join([keyword] * bool(keyword) + [PLAIN] * width)
-    return re.compile(f"(?:{row}\n)*")
+def _plain_rows(keyword: str, ends: int, width: int) -> re.Pattern[str]:
+    # An edge's negative weight takes the slow path, which notes its line.
+    value = rf"{'-?+' * (ends == 1)}{PLAIN}(?:\.[0-9]{{1,30}}+)?+"
+    row = "[ \t]++".join([keyword] * bool(keyword) + [PLAIN] * ends + [value] * (width - ends))
+    return re.compile(f"(?:{row}\n)*+")
 
 
 class Lines:
@@ -86,23 +89,26 @@ class Lines:
         self._at -= len(text)
         self.number -= text.count("\n")
 
-    def plain_rows(self, keyword: str, width: int, n: int, what: str = "vertex") -> list[list[int]]:
+    def plain_rows(
+        self, keyword: str, width: int, n: int, what: str = "vertex", vertices: int = 2
+    ) -> list[list[Any]]:
         """The fast path: the columns of the lines that follow, while they are plainly written.
 
-        The first two columns are vertices, and come back numbered from 0.
+        The first columns are `vertices`, and come back numbered from 0.
         """
-        text = self.take(_plain_rows(keyword, width))
+        text = self.take(_plain_rows(keyword, vertices, width))
         if not text:
             return [[]] * width
-        bare = text.replace(keyword + " ", "") if keyword else text
+        bare = text if "\t" not in text and "  " not in text else re.sub("[ \t]+", " ", text)
+        bare = bare.replace(keyword + " ", "") if keyword else bare
         numbers = json.loads("[" + bare[:-1].replace("\n", ",").replace(" ", ",") + "]")
-        ends = [[v - 1 for v in numbers[i::width]] for i in range(min(width, 2))]
+        ends = [[v - 1 for v in numbers[i::width]] for i in range(vertices)]
         if min(map(min, ends)) < 0 or max(map(max, ends)) >= n:
             self.put_back(text)
             for words in self:
-                for word in words[bool(keyword) :][:2]:
+                for word in words[bool(keyword) :][:vertices]:
                     self.vertex(word, n, what)
-        return ends + [numbers[i::width] for i in range(2, width)]
+        return ends + [numbers[i::width] for i in range(vertices, width)]
 
     def error(self, cause: str) -> InputError:
         return self.source.error(self.number, cause)

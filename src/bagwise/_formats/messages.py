@@ -16,6 +16,8 @@ _FLAGS = {"source": "--source-column", "target": "--target-column"}
 
 def option(name: str) -> str:
     """An option of `read`, spelled for Python and for the command."""
+    if name == "prize":
+        return "--prize-column"
     return f"{name}= ({_FLAGS.get(name, '--' + name)})"
 
 

@@ -34,6 +34,7 @@ _RARER_WEIGHTS = _words(
     "delka długosc długosci odległosc koszt длина расстояние стоимость вес 距離 距离 長さ 长度"
 )
 """These count only where no column has one of the usual names."""
+_PRIZES = _words("prize prizes revenue revenues profit reward income benefit penalty erlos ertrag")
 _VAGUE_UNITS = _words("w m meters metres meter metre ft feet")
 _OTHER_QUANTITIES = _words(
     "diameter diam dia dn width depth height elevation elev altitude invert radius thickness speed "
@@ -210,3 +211,8 @@ def is_identifier(name: str) -> bool:
     """Whether the column numbers the rows. Data frames leave that one without a name."""
     words = words_of(name)
     return not words or words[-1] in _IDENTIFIERS or words[0] in ("id", "unnamed")
+
+
+def is_prize(name: str) -> bool:
+    words = words_of(name)
+    return not _PRIZES.isdisjoint(words) and _QUALIFIERS.isdisjoint(words)

@@ -33,14 +33,15 @@ def read_vertex_weights(
     decimal: str | None = None,
     encoding: str | None = None,
     header: bool | None = None,
+    noun: str = "weight",
 ) -> dict[str, int | float]:
-    """A table of vertices and their weights. The options are those of `read`."""
+    """A table of vertices and their weights or prizes. The other options are those of `read`."""
     from bagwise._formats import vertex_lists
 
     check_options(delimiter=delimiter, decimal=decimal, encoding=encoding)
     with opened(path, encoding) as text:
         options = Options(vertex, None, weight, delimiter, decimal, header)
-        return vertex_lists.read_vertex_weights(text, options)
+        return vertex_lists.read_vertex_weights(text, options, noun)
 
 
 def read_places(path: File, instance: Instance, encoding: str | None = None) -> None:

@@ -1,9 +1,10 @@
-"""SteinLib's `.stp`, and PACE 2018's `.gr`, which adds a decomposition."""
+"""SteinLib's `.stp`, also with prizes or vertex weights, and PACE 2018's `.gr`."""
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 from bagwise._formats.lines import Lines, parse_number
 from bagwise._formats.messages import shown
@@ -11,13 +12,14 @@ from bagwise._formats.pace import read_bags
 from bagwise._formats.source import Source
 from bagwise._model.errors import InputError
 from bagwise._model.instance import Instance
+from bagwise._model.selections import PRIZE
 
 MAGIC = "33d32945"
 # Keywords and sections that change the problem: to skip one would be to answer another question.
 _VARIANTS = {
     **dict.fromkeys(["a", "aa", "arcs"], "directed arcs"),
-    **dict.fromkeys(["tp", "rootp", "prizes"], "prizes"),
-    **dict.fromkeys(["nw", "nodeweights"], "node weights"),
+    "prizes": "a section of prizes; it reads lines 'TP VERTEX PRIZE' among the terminals",
+    **dict.fromkeys(["nw", "nodeweights"], "node weights beside edge weights"),
     **dict.fromkeys(["md", "maximumdegrees"], "maximum degrees"),
     **dict.fromkeys(["rr", "obstacles"], "obstacles"),
     **dict.fromkeys(["g", "groups"], "groups of terminals"),
@@ -47,6 +49,7 @@ def read(source: Source) -> Instance:
                 raise lines.error("the file has no SECTION Graph")
             if next(lines, None):
                 raise lines.unexpected("nothing after EOF")
+            _check_weights(source, instance)
             return instance
         if keyword == MAGIC or keyword == "c":
             continue
@@ -94,6 +97,7 @@ def _refusal(lines: Lines, keyword: str, expected: str) -> InputError:
 
 def _graph(lines: Lines) -> Instance:
     n = m = None
+    width = 0  # Of the first edge's line: 2 without a weight.
     slow: Counter[int] = Counter()
     tails: list[int] = []
     heads: list[int] = []
@@ -105,19 +109,21 @@ def _graph(lines: Lines) -> Instance:
             m = lines.count(words[0], "edges")
         elif n is None or m is None:
             raise _refusal(lines, keyword, "'Nodes COUNT' and 'Edges COUNT'")
-        elif keyword == "e" and len(words) == 3:
+        elif keyword == "e" and len(words) == (width := width or max(min(len(words), 3), 2)):
             slow[len(tails)] = lines.number
             tails.append(lines.vertex(words[0], n))
             heads.append(lines.vertex(words[1], n))
-            weights.append(lines.real(words[2], f"the weight of edge {words[0]} - {words[1]}"))
-            more = lines.plain_rows(lines.text[0], 3, n)
+            weights += (
+                lines.real(w, f"the weight of edge {words[0]} - {words[1]}") for w in words[2:]
+            )
+            more = lines.plain_rows(lines.text[0], width, n)
             tails += more[0]
             heads += more[1]
-            weights += more[2]
+            weights += more[2] if width == 3 else ()
             if len(tails) > m:
                 raise lines.error(f"the file declares {m} edges but lists more")
         else:
-            raise _refusal(lines, keyword, "an edge 'E VERTEX VERTEX WEIGHT'")
+            raise _refusal(lines, keyword, f"an edge 'E VERTEX VERTEX{' WEIGHT' * (width != 2)}'")
     if n is not None and m is None:
         raise lines.error(
             "the file has no edges, like SteinLib's rectilinear and Euclidean instances (RSMT, "
@@ -126,32 +132,63 @@ def _graph(lines: Lines) -> Instance:
     if n is None or m is None:
         raise lines.unexpected("'Nodes COUNT' and 'Edges COUNT'")
     lines.check_count("edges", m, len(tails))
-    return Instance(range(1, n + 1), tails, heads, {"weight": weights}, _lines=slow)
+    data: dict[str, Sequence[Any]] = {} if width == 2 else {"weight": weights}
+    return Instance(range(1, n + 1), tails, heads, data, _lines=slow)
+
+
+def _check_weights(source: Source, instance: Instance) -> None:
+    """Either the edges have weights, or else the vertices."""
+    if instance._tails and ("weight" in instance._vertex_data) == bool(instance._edge_data):
+        cause = "bagwise does not solve Steiner problems with node weights beside edge weights"
+        if not instance._edge_data:
+            cause = "expected an edge 'E VERTEX VERTEX WEIGHT', as the vertices have no weights"
+        raise source.error(instance._lines[0] if instance._lines else None, cause)
 
 
 def _terminals(lines: Lines, instance: Instance) -> None:
     n = len(instance._labels)
-    declared = None
+    declared, listed = None, 0
     terminals: list[int] = []
     roots: set[int] = set()
     for keyword, words in _section(lines):
         if keyword == "terminals" and len(words) == 1 and declared is None:
             declared = lines.count(words[0], "terminals")
-        elif keyword == "t" and len(words) == 1 and declared is not None:
-            terminals.append(lines.vertex(words[0], n, "terminal"))
-            terminals += lines.plain_rows(lines.text[0], 1, n, "terminal")[0]
-            if len(terminals) > declared:
-                raise lines.error(f"the file declares {declared} terminals but lists more")
-        elif keyword == "root" and len(words) == 1:
+        elif keyword in ("root", "rootp") and len(words) == 1:
             # Among undirected edges a root is one more terminal.
             roots.add(lines.vertex(words[0], n, "root"))
-        else:
+        elif declared is None or (keyword, len(words)) not in (("t", 1), ("t", 2), ("tp", 2)):
             raise _refusal(lines, keyword, "'Terminals COUNT' and then lines 'T VERTEX'")
+        elif len(words) == 2:
+            listed += _values(lines, instance, words, PRIZE if keyword == "tp" else "weight")
+        else:
+            terminals.append(lines.vertex(words[0], n, "terminal"))
+            terminals += lines.plain_rows(lines.text[0], 1, n, "terminal", 1)[0]
+        if declared is not None and listed + len(terminals) > declared:
+            raise lines.error(f"the file declares {declared} terminals but lists more")
     if declared is None:
         raise lines.unexpected("'Terminals COUNT'")
-    if len(roots.union(terminals)) != declared:
-        lines.check_count("terminals", declared, len(terminals))
-    instance._terminals = list(dict.fromkeys([*terminals, *roots]))
+    if listed + len(roots.union(terminals)) != declared:
+        lines.check_count("terminals", declared, listed + len(terminals))
+    if "weight" not in instance._vertex_data:
+        instance._terminals = list(dict.fromkeys([*terminals, *roots]))
+    elif terminals or roots or PRIZE in instance._vertex_data:
+        raise lines.error("bagwise does not solve problems with vertex weights beside terminals")
+
+
+def _values(lines: Lines, instance: Instance, words: list[str], name: str) -> int:
+    """Read a run of lines with a vertex and its prize or weight, and say how many there were."""
+    n = len(instance._labels)
+    if name not in instance._vertex_data:
+        instance._vertex_data[name] = [None] * n
+    column: Any = instance._vertex_data[name]
+    first = lines.number
+    row = lines.vertex(words[0], n), lines.real(words[1], f"the {name} of vertex {words[0]}")
+    rows = [row, *zip(*lines.plain_rows(lines.text.split()[0], 2, n, vertices=1), strict=True)]
+    for line, (v, value) in enumerate(rows, first):
+        if column[v] not in (None, value):
+            raise lines.source.error(line, f"vertex {v + 1} is given a second, different {name}")
+        column[v] = value
+    return len(rows)
 
 
 def _coordinates(lines: Lines, instance: Instance) -> None:

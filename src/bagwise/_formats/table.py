@@ -33,8 +33,10 @@ def folded(name: str) -> str:
 class Table:
     """A table whose rows hold one or two labels, and perhaps a weight among other cells."""
 
-    def __init__(self, source: Source, options: Options, labels: int) -> None:
+    def __init__(self, source: Source, options: Options, labels: int, noun: str = "weight") -> None:
+        """`noun` is what the weights are to their owner."""
         source.report_guessed_encoding()
+        self.noun = noun
         self.source, self.options, self.label_count = source, options, labels
         asked = (options.source, options.target, options.weight)
         # "weight" is the solvers' default, and so means whichever column holds the weights.
@@ -194,7 +196,7 @@ class Table:
 
     def weight_candidates(self) -> list[int]:
         """The columns that may hold the weights: one is the answer, and none means unweighted."""
-        if (named := self.find(self.options.weight, "weight")) is not None:
+        if (named := self.find(self.options.weight, self.noun)) is not None:
             if named not in self.cells:
                 raise self.error(f"column {shown(self.names[named])} holds vertices, not weights")
             return [named]
@@ -209,14 +211,17 @@ class Table:
             for i in others
             if naming.is_weight(names[i]) and (len(naming.words_of(names[i])) == 1 or not filled[i])
         ]
+        if self.noun == "prize":  # A cost or a distance beside it is no prize.
+            found = [i for i in found if folded(names[i]) in ("weight", "value")]
         rivals = [i for i in numeric if not naming.is_identifier(names[i])]
         rivals = [i for i in rivals if i or not naming.is_edge(names[i])]
         guessed = not found or (naming.is_vague(names[found[0]]) and len(rivals) > 1)
         if len(found := found or rivals) == 1 and (guessed or naming.is_qualified(names[found[0]])):
-            cause = f"took column {shown(names[found[0]])} for the weights"
-            self.source.warn(self.top, f"{cause}; confirm or change that with {option('weight')}")
+            cause = f"took column {shown(names[found[0]])} for the {self.noun}s"
+            self.source.warn(self.top, f"{cause}; confirm or change that with {option(self.noun)}")
         return found
 
     def weight_doubt(self, candidates: list[int]) -> InputError:
         names = listed([self.names[i] for i in candidates])
-        return self.error(f"columns {names} may hold the weights; choose with {option('weight')}")
+        cause = f"columns {names} may hold the {self.noun}s"
+        return self.error(f"{cause}; choose with {option(self.noun)}")

@@ -1,4 +1,4 @@
-"""Tables about a graph's vertices: their weights and their coordinates."""
+"""Tables about a graph's vertices: their weights, prizes and coordinates."""
 
 from __future__ import annotations
 
@@ -12,9 +12,9 @@ from bagwise._model.instance import Instance
 from bagwise._model.labels import Numbering
 
 
-def read_vertex_weights(source: Source, options: Options) -> dict[str, int | float]:
-    table = Table(source, options, labels=1)
-    weight = table.find(options.weight, "weight")
+def read_vertex_weights(source: Source, options: Options, noun: str) -> dict[str, int | float]:
+    table = Table(source, options, labels=1, noun=noun)
+    weight = table.find(options.weight, noun)
     column = table.find(options.source, "vertex")
     if column is None:
         free = [i for i in range(len(table.names)) if i != weight] or [0]
@@ -22,18 +22,19 @@ def read_vertex_weights(source: Source, options: Options) -> dict[str, int | flo
         plain = [i for i in named if not naming.is_identifier(table.names[i])]
         column = (plain or named or free)[0]
     table.load([column])
-    candidates = table.weight_candidates()
+    named = [i for i in table.cells if noun == "prize" and naming.is_prize(table.names[i])]
+    candidates = named if named and weight is None else table.weight_candidates()
     if len(candidates) > 1:
         raise table.weight_doubt(candidates)
     if not candidates:
-        raise table.error(f"expected a vertex and its weight; see {option('delimiter')}")
+        raise table.error(f"expected a vertex and its {noun}; see {option('delimiter')}")
     weights: dict[str, int | float] = {}
     for line, vertex, value in zip(
-        table.lines, table.ends[0], table.numbers(candidates[0]), strict=True
+        table.lines, table.ends[0], table.numbers(candidates[0], f"the {noun}"), strict=True
     ):
         label = table.labels[vertex]
         if weights.setdefault(label, value) != value:
-            raise source.error(line, f"vertex {shown(label)} is given a second, different weight")
+            raise source.error(line, f"vertex {shown(label)} is given a second, different {noun}")
     return weights
 
 

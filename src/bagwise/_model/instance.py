@@ -46,6 +46,8 @@ class Instance:
     _directed: bool = False
     # Whether the coordinates are named as longitudes and latitudes.
     _degrees: bool = False
+    # The edge attributes that lost a value when two listings of an edge became one.
+    _blurred: frozenset[str] = frozenset()
 
     @property
     def vertices(self) -> list[Hashable]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import operator
 import warnings
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
@@ -36,6 +36,8 @@ class Weights:
     scale: int | Fraction = 1
     integral: bool = True
     rounded: bool = False
+    headroom: int = 0
+    """So many more of the largest weight would still fit the limit on their sum."""
 
     def total(self, items: Iterable[int]) -> Any:
         return add([self.own[i] for i in items])
@@ -46,7 +48,8 @@ class Weights:
 
     def clamped(self, low: float, high: float) -> Weights:
         """The same own weights, scaled afresh as if none lay outside the range."""
-        return replace(_round([min(max(float(w), low), high) for w in self.own]), own=self.own)
+        values = [min(max(float(w), low), high) for w in self.own]
+        return replace(_round(values, self.headroom), own=self.own)
 
 
 def add(numbers: Sequence[Any]) -> Any:
@@ -89,6 +92,13 @@ def _parse(text: str) -> int | float:
     raise ValueError(f"has the weight {text!r}, which is not a number")
 
 
+def own_name(instance: Instance, name: str, names: Collection[str]) -> str:
+    """The headers of a file come in any letter case."""
+    if name in names or not instance._name:
+        return name
+    return next((own for own in names if own.casefold() == name.casefold()), name)
+
+
 def column(instance: Instance, weight: Hashable, *, of_vertices: bool) -> Sequence[Any] | None:
     """The values of an attribute as given, or None if everything weighs 1."""
     if weight is None:
@@ -97,9 +107,8 @@ def column(instance: Instance, weight: Hashable, *, of_vertices: bool) -> Sequen
         raise InputError(f"weight must be the name of an attribute, or None, not {weight!r}")
     data: Any = instance._vertex_data if of_vertices else instance._edge_data
     unfit: Any = {} if of_vertices else instance._unfit_weights
-    if weight not in data and instance._name and isinstance(weight, str):
-        # The headers of a file come in any letter case.
-        weight = next((n for n in [*data, *unfit] if n.casefold() == weight.casefold()), weight)
+    if isinstance(weight, str):
+        weight = own_name(instance, weight, [*data, *unfit])
     if weight in unfit:
         raise InputError(unfit[weight])
     values: Sequence[Any] | None = data.get(weight)
@@ -144,7 +153,11 @@ def check_distances(metric: Metric) -> None:
 
 def vertex_weights(instance: Instance, weight: Hashable) -> Weights:
     values = column(instance, weight, of_vertices=True)
-    return _weigh(values, len(instance._labels), lambda v: f"vertex {instance._labels[v]!r}", False)
+    return _weigh(values, len(instance._labels), vertex_namer(instance), False)
+
+
+def vertex_namer(instance: Instance) -> Callable[[int], str]:
+    return lambda v: f"vertex {instance._labels[v]!r}"
 
 
 def _weigh(
@@ -153,65 +166,84 @@ def _weigh(
     if values is None:
         ones = [1] * count
         return Weights(ones, ones)
+    return scaled(checked(values, name, negative))
+
+
+def checked(
+    values: Sequence[Any], name: Callable[[int], str], negative: bool, noun: str = "weight"
+) -> Sequence[Any]:
+    """The values as Python's own numbers: the same list, if they are."""
     kinds = set(map(type, values))
-    if not (kinds <= {int} or (kinds == {float} and all(map(math.isfinite, values)))):
+    if not (kinds <= {int} or (kinds <= {int, float} and _are_finite(values))):
         numbers: list[Any] = []
         try:
             for value in values:
                 numbers.append(as_number(value))
         except ValueError as error:
-            raise InputError(f"{name(len(numbers))} {error}") from None
-        values, kinds = numbers, set(map(type, numbers))
+            cause = str(error).replace("weight", noun, 1)
+            raise InputError(f"{name(len(numbers))} {cause}") from None
+        values = numbers
     if not negative and min(values, default=0) < 0:
         first = next(i for i, w in enumerate(values) if w < 0)
-        raise InputError(
-            f"{name(first)} has the negative weight {values[first]}; "
-            "only tours, paths and cycles take negative weights"
-        )
+        hint = "; only tours, paths and cycles take negative weights" * (noun == "weight")
+        raise InputError(f"{name(first)} has the negative {noun} {values[first]}{hint}")
+    return values
+
+
+def _are_finite(values: Sequence[Any]) -> bool:
+    return all(map(math.isfinite, filter(float.__instancecheck__, values)))
+
+
+def scaled(values: Sequence[Any], headroom: int = 0) -> Weights:
+    """Checked values on one scale."""
+    kinds = set(map(type, values))
     if kinds <= {int}:
-        if sum(map(abs, values)) >= MAX_WEIGHT_SUM:
+        if not _fit(values, headroom):
             raise InputError(f"{_TOO_LARGE}. Divide them, or give them as floats")
         return Weights(values, values)
     try:
-        exact = _as_decimals(values) if float in kinds else _as_fractions(values)
-        return exact or _round(values)
+        integers, scale = (_as_decimals if float in kinds else _as_fractions)(values) or ((), 0)
+        if scale and _fit(integers, headroom):
+            return Weights(values, integers, scale, integral=False)
+        return _round(values, headroom)
     except OverflowError:
         raise InputError("the weights are too large: their sum overflows a float") from None
 
 
-def _as_decimals(values: Sequence[Any]) -> Weights | None:
+def _fit(integers: Sequence[int], headroom: int) -> bool:
+    extra = headroom and headroom * max(map(abs, integers), default=0)
+    return sum(map(abs, integers)) + extra < MAX_WEIGHT_SUM
+
+
+def _as_decimals(values: Sequence[Any]) -> tuple[list[int], int] | None:
     floats = list(map(float, values))
     largest, scale = max(map(abs, floats)), 1
-    for w in floats:
+    for w in dict.fromkeys(floats):
         while round(w * scale) / scale != w:
             scale *= 10
             if max(largest, 1) * scale > _DECIMAL_UNITS:
                 return None
     if largest * scale >= _DECIMAL_UNITS:
         return None
-    return _if_small(values, [round(w * scale) for w in floats], scale)
+    return [round(w * scale) for w in floats], scale
 
 
-def _as_fractions(values: Sequence[Any]) -> Weights | None:
+def _as_fractions(values: Sequence[Any]) -> tuple[list[int], int] | None:
     if any(isinstance(w, Decimal) and abs(w.adjusted()) > 300 for w in values):
         return None
     ratios, scale = [w.as_integer_ratio() for w in values], 1
     for denominator in {d for _, d in ratios}:
         if (scale := math.lcm(scale, denominator)) >= MAX_WEIGHT_SUM:
             return None
-    return _if_small(values, [n * (scale // d) for n, d in ratios], scale)
+    return [n * (scale // d) for n, d in ratios], scale
 
 
-def _if_small(own: Sequence[Any], scaled: list[int], scale: int) -> Weights | None:
-    fits = sum(map(abs, scaled)) < MAX_WEIGHT_SUM
-    return Weights(own, scaled, scale, integral=False) if fits else None
-
-
-def _round(values: Sequence[Any]) -> Weights:
+def _round(values: Sequence[Any], headroom: int) -> Weights:
+    total = math.fsum([*map(abs, values), headroom * max(map(abs, values), default=0)])
     # One bit is left for the rounding errors, which sum to at most half the number of weights.
-    shift = _ROUNDED_SUM_BITS - 1 - math.frexp(math.fsum(map(abs, values)))[1]
-    scaled = [round(math.ldexp(w, shift)) for w in values]
-    return Weights(values, scaled, Fraction(2) ** shift, integral=False, rounded=True)
+    shift = _ROUNDED_SUM_BITS - 1 - math.frexp(total)[1]
+    integers = [round(math.ldexp(w, shift)) for w in values]
+    return Weights(values, integers, Fraction(2) ** shift, False, True, headroom)
 
 
 def graph_of(instance: Instance, weights: Weights) -> Graph:

@@ -1,4 +1,4 @@
-"""Draws a solution on its graph."""
+"""A picture of a solution: its sheet, the places of the vertices, and its file."""
 
 from __future__ import annotations
 
@@ -7,7 +7,6 @@ import math
 import os
 import threading
 import warnings
-from collections import Counter
 from collections.abc import Hashable, Mapping, Sequence
 from importlib.util import find_spec
 from typing import Any
@@ -17,20 +16,12 @@ from bagwise._model.answer import Answer, Kind
 from bagwise._model.errors import InputError
 from bagwise._model.graph import Graph
 from bagwise._model.instance import Instance
-from bagwise._model.labels import Numbering, printable
+from bagwise._model.labels import Numbering
 from bagwise._model.metric import look_like_degrees
-from bagwise._output.numbers import brief
+from bagwise._output.drawing import draw, edge_ends
 
 _FORMATS = ("png", "svg", "pdf")
-_GRAPH, _SOLUTION, _MARKED = "#b4bac2", "#1460aa", "#e2601c"
-_MOST_LABELS = 40  # More would hide the graph.
-_LONGEST_LABEL = 32  # In characters.
 _FEW_VERTICES = 500  # So many fit the usual sheet.
-_LITERAL = {"parse_math": False, "usetex": False}
-_SIDES = [(1, 1), (-1, 1), (1, -1), (-1, -1)]
-_SEGMENTS_PER_LINE = 2_000  # A longer line overflows Matplotlib's renderer.
-# Beyond this many edges a vector file would be slow to open, so it gets a bitmap of them.
-_MOST_VECTOR_EDGES = 50_000
 # Saving changes Matplotlib's global settings for a moment.
 _SAVING = threading.Lock()
 
@@ -72,7 +63,7 @@ def plot(
 
             make = matplotlib.pyplot.figure
         ax = make(figsize=(8 * zoom, 6 * zoom), layout="constrained").add_subplot()
-    _draw(ax, result, kind, instance, points, labels)
+    draw(ax, result, kind, instance, points, labels)
     ax.set_aspect(_aspect(instance, points, pos is not None))
     _choose_fonts(ax)
     if path is not None:
@@ -103,7 +94,7 @@ def _points(
     if given is None:
         if instance._metric is None:
             return layout(Graph(n, instance._tails, instance._heads, ()))
-        ends = _edge_ends(result, Numbering(instance))
+        ends = edge_ends(result, Numbering(instance))
         return layout(Graph(n, ends[0::2], ends[1::2], ()))
     try:
         points = np.array([(np.nan, np.nan) if p is None else p for p in given], dtype=float)
@@ -157,91 +148,3 @@ def _choose_fonts(ax: Any) -> None:
     if wanted:
         cause = f"no installed font has the labels' characters {''.join(sorted(wanted)[:8])}"
         warnings.warn(f"{cause}; install one, or plot to .svg, which keeps the text", stacklevel=4)
-
-
-def _edge_ends(result: Answer, numbering: Numbering) -> list[int]:
-    return numbering.numbers([v for edge in result.edges for v in edge[:2]], "vertex")
-
-
-def _segments(ax: Any, points: Any, tails: Any, heads: Any, **style: Any) -> None:
-    """A few broken lines draw far faster than one for each edge."""
-    import numpy as np
-
-    for first in range(0, len(tails), _SEGMENTS_PER_LINE):
-        part = slice(first, first + _SEGMENTS_PER_LINE)
-        starts, ends = points[list(tails[part])], points[list(heads[part])]
-        line = np.stack((starts, ends, np.full_like(starts, np.nan)), axis=1).reshape(-1, 2)
-        rasterized = len(tails) > _MOST_VECTOR_EDGES
-        ax.plot(*line.T, solid_capstyle="round", rasterized=rasterized, **style)
-
-
-def _draw(
-    ax: Any, result: Answer, kind: Kind, instance: Instance, points: Any, labels: bool | None
-) -> None:
-    numbering, n = Numbering(instance), len(points)
-    chosen = numbering.numbers(result.vertices, "vertex")
-    if kind is Kind.VERTICES:
-        marked = chosen
-    elif kind is Kind.PATH:
-        marked = chosen[:1] + chosen[1:][-1:]
-    elif kind is Kind.TREE and "terminals" not in result.parameters:
-        marked = [v for v, degree in Counter(_edge_ends(result, numbering)).items() if degree == 1]
-    else:
-        marked = numbering.numbers(result.parameters.get("terminals") or (), "terminal")
-
-    def size(count: int, least: float) -> float:
-        """Marks shrink as they grow in number."""
-        return max(least, min(1.0, 12 / (count + 1) ** 0.5))
-
-    def dots(vertices: Sequence[int], diameter: float, color: str, **style: Any) -> None:
-        if len(vertices) <= _MOST_VECTOR_EDGES:
-            ax.plot(*points[list(vertices)].T, "o", ms=diameter, color=color, **style)
-
-    thin, thick = size(n, 0.15), size(len(chosen), 0.15)
-    _segments(ax, points, instance._tails, instance._heads, color=_GRAPH, lw=thin, zorder=1)
-    dots(range(n), 4 * size(n, 0), _GRAPH, mew=0, zorder=2)
-    ends = _edge_ends(result, numbering)
-    _segments(ax, points, ends[0::2], ends[1::2], color=_SOLUTION, lw=2.4 * thick, zorder=3)
-    dots(chosen, 5 * thick, _SOLUTION, mew=0, zorder=4)
-    # A white rim would swallow a small mark.
-    mark = size(4 * len(marked), 0.28)
-    dots(marked, 10 * mark, _MARKED, mec="white", mew=0.6 * (mark > 0.5), zorder=5)
-
-    if labels or (labels is None and n <= _MOST_LABELS):
-        _write_labels(ax, instance, points, range(n), ends)
-    elif labels is None and len(marked) <= _MOST_LABELS:
-        _write_labels(ax, instance, points, marked, ends)
-    title = f"{result.problem.replace('_', ' ').capitalize()}: {result.status}"
-    if result.value is not None:
-        title += f", value {brief(result.value)}"
-    ax.set_title(title, **_LITERAL)
-    ax.set_axis_off()
-
-
-def _write_labels(
-    ax: Any, instance: Instance, points: Any, vertices: Sequence[int], ends: list[int]
-) -> None:
-    """Each label goes on the side of its vertex that is farthest from the solution's edges."""
-    angles: dict[int, list[float]] = {v: [] for v in vertices if not math.isnan(points[v].sum())}
-    for i, v in enumerate(ends):
-        if v in angles:
-            dx, dy = points[ends[i ^ 1]] - points[v]
-            angles[v].append(math.atan2(dy, dx))
-    for v, taken in angles.items():
-        nearness = [
-            max((math.cos(a - math.atan2(y, x)) for a in taken), default=0) for x, y in _SIDES
-        ]
-        x, y = _SIDES[nearness.index(min(nearness))]
-        text = printable(str(instance._labels[v]))
-        ax.annotate(
-            text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…",
-            points[v],
-            xytext=(5 * x, 4 * y),
-            textcoords="offset points",
-            ha="left" if x > 0 else "right",
-            va="bottom" if y > 0 else "top",
-            fontsize=9,
-            bbox={"boxstyle": "round,pad=0.1", "color": "white", "alpha": 0.7, "lw": 0},
-            zorder=6,
-            **_LITERAL,
-        )

@@ -20,6 +20,10 @@ A = TypeVar("A", bound=Answer)
 _NUMBER = (int, float, type(None))
 _PARAMETER_TYPES: dict[str, Any] = {
     "terminals": list,
+    "sources": list,
+    "leaves": list,
+    "existing": (list, str),
+    "prizes": (list, str, int),
     "k": int,
     "at_most": _NUMBER,
     "weight": (str, int, type(None)),
@@ -28,8 +32,17 @@ _PARAMETER_TYPES: dict[str, Any] = {
 
 def _relabelled(result: A, label: Callable[[Any], Any], key: Callable[[Any], Any]) -> A:
     parameters = dict(result.parameters)
-    if parameters.get("terminals") is not None:
-        parameters["terminals"] = list(map(label, parameters["terminals"]))
+
+    def edges(listed: Any) -> list[tuple[Any, ...]]:
+        return [(*map(label, edge[:2]), *map(key, edge[2:])) for edge in listed]
+
+    for name in ("terminals", "sources", "leaves"):
+        if parameters.get(name) not in (None, True, False):
+            parameters[name] = list(map(label, parameters[name]))
+    if isinstance(parameters.get("existing"), list):
+        parameters["existing"] = edges(parameters["existing"])
+    if isinstance(prizes := parameters.get("prizes"), dict | list):
+        parameters["prizes"] = {label(v): prize for v, prize in dict(prizes).items()}
     for end in ("source", "target"):
         if parameters.get(end) is not None:
             parameters[end] = label(parameters[end])
@@ -40,7 +53,7 @@ def _relabelled(result: A, label: Callable[[Any], Any], key: Callable[[Any], Any
         result,
         parameters=parameters,
         stats=stats,
-        edges=[(*map(label, edge[:2]), *map(key, edge[2:])) for edge in result.edges],
+        edges=edges(result.edges),
         vertices=list(map(label, result.vertices)),
     )
 
@@ -54,6 +67,9 @@ def _plain(value: Any) -> Any:
 
 def dumps(result: Answer, kind: Kind) -> str:
     result = _relabelled(result, stored, stored)
+    if isinstance(prizes := result.parameters.get("prizes"), dict):
+        # The keys of a JSON object could not be integers.
+        result.parameters["prizes"] = list(prizes.items())
     value, bound, by_size = result.value, result.bound, result.by_size
     if kind is Kind.COUNT:
         value, bound = (None if count is None else digits(count) for count in (value, bound))
@@ -105,7 +121,8 @@ def _from_fields(fields: dict[str, Any], kind: Kind) -> Answer:
 
     parameters = _expect("parameters", fields["parameters"], dict)
     for name in _PARAMETER_TYPES.keys() & parameters.keys():
-        _expect(name, parameters[name], _PARAMETER_TYPES[name])
+        if name != "leaves" or parameters[name] is not True:
+            _expect(name, parameters[name], _PARAMETER_TYPES[name])
     if (by_size := fields.get("by_size")) is not None:
         counts = _expect("by_size", by_size, dict).items()
         by_size = {int(size): parse_digits(_expect("a count", c, str)) for size, c in counts}

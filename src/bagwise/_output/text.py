@@ -50,6 +50,8 @@ def _lines(result: Answer, kind: Kind) -> Iterator[str]:
             yield f"VALUE {in_full(result.value)}"
         if kind is Kind.TREE:
             yield from (f"{_written(edge[0])} {_written(edge[1])}" for edge in result.edges)
+            if "prizes" in result.parameters and not result.edges:
+                yield from map(_written, result.vertices)
         else:
             yield from (_written(label, spaces=True) for label in result.vertices)
 
@@ -75,9 +77,11 @@ class SolutionFile:
             result.status = "infeasible" if self._lines[0][1] == "INFEASIBLE" else "unknown"
             return result
         if kind is Kind.TREE:
-            result.edges = [self._edge(line) for line in self._body()]
-            ends = [label for edge in result.edges for label in edge]
-            # A tree without edges is its one terminal, or the graph's one vertex.
+            lone = all(len(_WORD.findall(line)) == 1 for line in self._body())
+            rows = [(self._label(line),) if lone else self._edge(line) for line in self._body()]
+            result.edges = [row for row in rows if len(row) == 2]
+            ends = [label for row in rows for label in row]
+            # A tree without edges lists its vertex, or is its one terminal or the graph's vertex.
             result.vertices = list(
                 dict.fromkeys(ends or parameters.get("terminals", self._numbering.labels)[:1])
             )

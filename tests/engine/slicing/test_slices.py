@@ -16,6 +16,7 @@ from bagwise._engine.slicing.planning import to_fit, to_share
 from bagwise._model.errors import LimitReached
 from bagwise._problems.feedback import tables as feedback
 from bagwise._problems.steiner import tables as steiner
+from bagwise._problems.steiner.demands import Demands
 from bagwise._problems.tours import tables as tours
 
 
@@ -23,7 +24,7 @@ def job_of(kind, graph, rng):
     schedule = random_schedule(graph, rng)
     few = rng.sample(range(graph.n), rng.randint(1, 3))
     if kind == "steiner":
-        return steiner.job(graph, few, schedule)
+        return steiner.job(graph, Demands(few), schedule)
     if kind == "forest":
         weights = [rng.randint(0, 3) for _ in range(graph.n)]
         return feedback.job(graph, weights, schedule, Run(), few[1:])

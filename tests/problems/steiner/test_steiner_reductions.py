@@ -189,7 +189,9 @@ def test_local_search_returns_a_tree_and_never_a_heavier_one(cases):
     improved = 0
     for seed, (graph, terminals, optimum) in enumerate(cases):
         network = native.Network(graph.n, graph.tails, graph.heads, graph.weights, terminals)
-        first = native.shortest_path_heuristic(network, terminals[0], (), 20.0, seed, RUN.native)
+        first = native.shortest_path_heuristic(
+            network, terminals[0], (), (), 20.0, seed, RUN.native
+        )
         assert (first is None) == (optimum is None)
         if first is not None:
             second = native.improve_tree(network, first, math.inf, RUN.native)

@@ -12,12 +12,13 @@ from bagwise._model.graph import Graph
 from bagwise._native import steiner as native
 from bagwise._problems.steiner import branching as search
 from bagwise._problems.steiner import finishers, kernel
+from bagwise._problems.steiner.demands import Demands
 from bagwise._problems.steiner.solve import solve_steiner
 
 
 def solved(graph, terminals, **options):
     run, best = Run(threads=1, **options), Incumbent()
-    solve_steiner(graph, terminals, run, best)
+    solve_steiner(graph, Demands(terminals), run, best)
     if best.value is not None:
         check_tree(graph, terminals, best)
         assert best.bound == best.value
@@ -131,7 +132,7 @@ def test_an_interruption_anywhere_leaves_a_tree_and_a_valid_bound(monkeypatch):
     for left[0] in range(12):
         best = Incumbent()
         with pytest.raises(LimitReached):
-            solve_steiner(graph, terminals, Run(threads=1), best)
+            solve_steiner(graph, Demands(terminals), Run(threads=1), best)
         check_tree(graph, terminals, best)
         assert best.bound <= optimum <= best.value
 
@@ -140,5 +141,5 @@ def test_a_repeatable_run_gives_the_same_tree():
     graph, terminals = checkerboard(random.Random(6), 12, 12, 2)
     trees = [Incumbent(), Incumbent()]
     for best in trees:
-        solve_steiner(graph, terminals, Run(threads=1, repeatable=True), best)
+        solve_steiner(graph, Demands(terminals), Run(threads=1, repeatable=True), best)
     assert trees[0].items == trees[1].items != []

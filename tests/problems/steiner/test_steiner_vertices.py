@@ -8,6 +8,7 @@ from schedules import random_schedule
 
 from bagwise._engine.run import Run
 from bagwise._problems.steiner import tables
+from bagwise._problems.steiner.demands import Demands
 from bagwise.operators._space import Pruning
 
 
@@ -23,7 +24,12 @@ def test_charging_vertices_gives_a_minimum_tree(method, graph, rng):
 
     def solved(pruning):
         return tables.lightest_tree(
-            graph, set(terminals), schedule, Run(method=method), pruning, by_vertices=True
+            graph,
+            Demands(sorted({*terminals})),
+            schedule,
+            Run(method=method),
+            pruning,
+            by_vertices=True,
         )
 
     if expected is None:

@@ -1,1 +1,1 @@
-"""Steiner trees."""
+"""Steiner trees, with and without prizes, and maximum-weight connected subgraphs."""

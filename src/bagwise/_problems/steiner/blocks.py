@@ -12,8 +12,11 @@ from bagwise._problems.steiner.kernel import Kernel
 
 
 def split(kernel: Kernel, solve: Callable[[Kernel], None]) -> None:
-    """Solve every block but the largest, and contract their trees."""
-    blocks = native.blocks(kernel.network)
+    """Solve every block but the largest, and contract their trees.
+
+    With prizes or leaves, the blocks' demands depend on each other, so the kernel stays whole.
+    """
+    blocks = native.blocks(kernel.network) if kernel.network.plain else []
     if len(blocks) < 2:
         return
     blocks.sort(key=lambda block: (bool(block[1]), len(block[0])))

@@ -1,6 +1,7 @@
 """From a kernel to a proof: ever dearer bounds, and between them the finishers.
 
-The bounds are Wong's dual ascent, and then branch and cut on vertices.
+The bounds are Wong's dual ascent, and then branch and cut on vertices. The cuts need a root, so a
+kernel without one first branches on whether a vertex is in the tree.
 
 Budgets are seconds as estimated from counts, never read from a clock. Each finisher gets about as
 much as the bounds have had or are about to get, so a wrong guess costs a small factor.
@@ -60,7 +61,9 @@ def prove(kernel: Kernel) -> None:
                 break
             if by_subsets(trunk, _SUBSET_SHARE * search.seconds, _ascent(trunk, 0)):
                 break
-        pending += search.work_on(*pending.pop())
+        node = pending.pop()
+        node.kernel.elsewhere = min([kernel.elsewhere, *(other.kernel.bound for other in pending)])
+        pending += search.work_on(*node)
     kernel.close(None)
 
 
@@ -75,6 +78,8 @@ class _Search:
             dual = _shrink(kernel)
             if dual is None or self._finish(kernel, dual, tables):
                 return []
+            if not kernel.network.roots:
+                return _branch_on_root(kernel, dual.root)
             program = CutProgram(kernel.network, dual.root, kernel.run)
         kernel.run.stats["method"] = "bounds"
         with kernel.run.phase("bound"):
@@ -94,8 +99,8 @@ class _Search:
 
 
 def _ascent(kernel: Kernel, turn: int, per_edge: int = _ASCENT_STEPS_PER_EDGE) -> native.Dual:
-    network, terminals = kernel.network, kernel.network.terminals
-    root = terminals[int(turn * 0.618 % 1 * len(terminals))]
+    network, roots = kernel.network, kernel.network.roots or [-1]
+    root = roots[int(turn * 0.618 % 1 * len(roots))]
     steps = min(per_edge * network.m, _MOST_ASCENT_STEPS)
     dual = native.dual_ascent(network, root, steps, kernel.run.native)
     kernel.raise_bound(dual.lower_bound(network))
@@ -112,7 +117,7 @@ def _shrink(kernel: Kernel) -> native.Dual | None:
         dual, before = _ascent(kernel, turn), kernel.network.m
         if kernel.solved:
             break
-        if misses > (before < _LARGE):
+        if misses > (before < _LARGE and len(kernel.network.roots) > 1):
             return dual
         heuristics.along_dual(kernel, dual)
         _eliminate(kernel, dual)
@@ -178,14 +183,20 @@ def _improve(kernel: Kernel, program: CutProgram) -> None:
     kernel.run.stats["method"] = method
 
 
+def _branch_on_root(kernel: Kernel, vertex: int) -> list[_Node]:
+    """The trees without the vertex, and those with it."""
+    rest = kernel.restricted(native.without_vertex(kernel.network, vertex, kernel.run.native))
+    if not rest.solved:
+        _ascent(rest, 0, _FIRST_STEPS_PER_EDGE)
+    return [_Node(rest), _Node(kernel.restricted(native.Edits(required=[vertex])))]
+
+
 def _stakes(kernel: Kernel, program: CutProgram) -> list[tuple[int, float, float]]:
     """Each non-terminal, how much the program enters it, and what it pays for its edges."""
     graph, values = kernel.graph(), program.values
-    entering, paid = [0.0] * graph.n, [0.0] * graph.n
+    entering, paid = heuristics.entering(kernel, values), [0.0] * graph.n
     rows = zip(graph.tails, graph.heads, graph.weights, values[::2], values[1::2], strict=True)
     for u, v, weight, forward, backward in rows:
-        entering[u] += backward
-        entering[v] += forward
         paid[u] += weight * (forward + backward)
         paid[v] += weight * (forward + backward)
     terminals = set(kernel.network.terminals)

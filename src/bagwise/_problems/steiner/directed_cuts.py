@@ -30,7 +30,7 @@ class CutProgram:
     def __init__(self, network: native.Network, root: int, run: Run) -> None:
         self._network, self._run = network, run
         self._relaxation = native.Relaxation(network, root, run.native)
-        self._unit = max(1.0, max(network.weights) / _LARGEST_COST)
+        self._unit = max(1.0, max(self._relaxation.costs) / _LARGEST_COST)
         self._violation = _VIOLATION
         self.dual = self._relaxation.certify(run.native)
         """The best proof so far."""
@@ -91,7 +91,7 @@ class CutProgram:
             self._violation = max(self._violation / 3, _LEAST_VIOLATION)
 
     def switch_to_simplex(self) -> None:
-        costs = [weight / self._unit for weight in self._network.weights for _ in range(2)]
+        costs = [cost / self._unit for cost in self._relaxation.costs]
         self._simplex = LinearProgram(costs, self._run, simplex_scale_strategy=0)
         self._violation = _LEAST_VIOLATION
         self._bounds = []

@@ -30,9 +30,10 @@ class Tables:
             return True
         if kernel.network.m > _ABOUT_THE_SAME_SIZE * self._edges and self._estimate > seconds:
             return False
-        run, model = kernel.run, _costs(kernel)
+        run = kernel.run
         with run.phase("decompose"):
             graph = kernel.graph(with_given=seconds > _WORTH_PLANNING)
+            model = _costs(kernel, graph)
             schedule = sketch(graph, model, run)
         self._edges, self._estimate = graph.m, schedule.seconds if schedule else math.inf
         if schedule is None or schedule.seconds > seconds:
@@ -50,39 +51,37 @@ class Tables:
 
 def by_tables_at_any_cost(kernel: Kernel, dual: native.Dual) -> None:
     graph = kernel.graph(with_given=True)
-    _fill(kernel, graph, plan(graph, _costs(kernel), kernel.run), dual)
+    _fill(kernel, graph, plan(graph, _costs(kernel, graph), kernel.run), dual)
 
 
 def by_subsets(kernel: Kernel, seconds: float, dual: native.Dual) -> bool:
     """Try the dynamic program over subsets of terminals. Say whether it solved the kernel.
 
     It is Dreyfus-Wagner in the Erickson-Monma-Veinott form, with Iwata and Shigemura's pruning.
+    That pruning does not hold with prizes or leaves.
     """
     run, network = kernel.run, kernel.network
-    if kernel.solved or len(network.terminals) > native.MOST_SUBSET_TERMINALS:
+    if kernel.solved or not network.plain or len(network.terminals) > native.MOST_SUBSET_TERMINALS:
         return kernel.solved
     steps = seconds * _SUBSET_STEPS_PER_SECOND
     with run.phase("subsets"), run.attempt():
         tree = native.dreyfus_wagner(network, dual, kernel.upper, steps, run.native)
         if tree is not None:
             run.stats["method"] = "subsets"
-            kernel.close(tree)
+            kernel.close(tree or None)
     return kernel.solved
 
 
-def _by_vertices(kernel: Kernel) -> bool:
-    return suits_vertices(kernel.network.weights, kernel.network.n)
-
-
-def _costs(kernel: Kernel) -> CostModel:
-    return costs(kernel.network.terminals, _by_vertices(kernel))
+def _costs(kernel: Kernel, graph: Graph) -> CostModel:
+    demands = kernel.demands()
+    return costs({*demands.terminals, *demands.leaves}, suits_vertices(graph, demands))
 
 
 def _fill(kernel: Kernel, graph: Graph, schedule: Schedule, dual: native.Dual | None) -> None:
-    pruning = Pruning(kernel.upper)
+    pruning, demands = Pruning(kernel.upper), kernel.demands()
     if dual is not None:
         slack = dual.slack
         either_way = list(map(min, slack[::2], slack[1::2]))
         pruning = Pruning(kernel.upper, either_way, dual.gap(kernel.network, kernel.upper))
-    terminals, by_vertices = kernel.network.terminals, _by_vertices(kernel)
-    kernel.close(lightest_tree(graph, terminals, schedule, kernel.run, pruning, by_vertices))
+    by_vertices = suits_vertices(graph, demands)
+    kernel.close(lightest_tree(graph, demands, schedule, kernel.run, pruning, by_vertices))

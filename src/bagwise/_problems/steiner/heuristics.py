@@ -12,13 +12,15 @@ _STEPS_PER_EDGE = 600  # The budget of one local search,
 _MOST_STEPS = 2e7  # and its cap.
 _OFF_THE_GUIDE = 3.0  # The factor on the weight of an arc with slack.
 _LEAST_SHARE = 0.02  # Of its weight, what an arc costs even if the program takes all of it.
+_WANTED_SHARE = 0.4  # A prize is sought if the program takes more than this of it.
 
 
-def grow(kernel: Kernel, start: int, guide: Sequence[float] = ()) -> list[int]:
-    """Offer a tree grown from the terminal `start`, and return it."""
+def grow(kernel: Kernel, start: int, wanted: Sequence[int], guide: Sequence[float]) -> list[int]:
+    """Offer a tree grown from `start` to the terminals and the `wanted`, and return it."""
     network, runtime = kernel.network, kernel.run.native
-    tree = native.shortest_path_heuristic(network, start, guide, 0.0, 0, runtime)
-    assert tree is not None, "a kernel is connected"
+    tree = native.shortest_path_heuristic(network, start, wanted, guide, 0.0, 0, runtime)
+    if tree is None:
+        return []
     kernel.offer(tree)
     steps = min(_STEPS_PER_EDGE * network.m, _MOST_STEPS)
     tree = native.improve_tree(network, tree, steps, runtime)
@@ -27,13 +29,31 @@ def grow(kernel: Kernel, start: int, guide: Sequence[float] = ()) -> list[int]:
 
 
 def along_dual(kernel: Kernel, dual: native.Dual) -> list[int]:
-    """A tree that prefers the arcs without slack."""
-    return grow(kernel, dual.root, [_OFF_THE_GUIDE if slack else 1.0 for slack in dual.slack])
+    """A tree that prefers the arcs without slack, and the prizes that are not used up."""
+    wanted, spare = kernel.network.prized_sinks, dual.spare
+    if kernel.network.roots:
+        wanted = [v for v in wanted if spare[v]]
+    guide = [_OFF_THE_GUIDE if slack else 1.0 for slack in dual.slack]
+    return grow(kernel, dual.root, wanted, guide)
 
 
 def along_values(kernel: Kernel, root: int, values: Sequence[float]) -> list[int]:
-    """A tree that prefers the arcs that the linear program takes."""
-    return grow(kernel, root, [1 - x if x < 1 - _LEAST_SHARE else _LEAST_SHARE for x in values])
+    """A tree that prefers the arcs and the prizes that the linear program takes."""
+    if wanted := kernel.network.prized_sinks:
+        share = entering(kernel, values)
+        wanted = [v for v in wanted if share[v] > _WANTED_SHARE]
+    guide = [1 - x if x < 1 - _LEAST_SHARE else _LEAST_SHARE for x in values]
+    return grow(kernel, root, wanted, guide)
+
+
+def entering(kernel: Kernel, values: Sequence[float]) -> list[float]:
+    """For each vertex, the values of the arcs into it."""
+    network = kernel.network
+    sums = [0.0] * network.n
+    for heads, arcs in (network.heads, values[::2]), (network.tails, values[1::2]):
+        for v, value in zip(heads, arcs, strict=True):
+            sums[v] += value
+    return sums
 
 
 def like_the_best(kernel: Kernel) -> list[int]:

@@ -9,8 +9,11 @@ from bagwise._engine.incumbent import Incumbent
 from bagwise._engine.run import Run
 from bagwise._model.graph import MAX_WEIGHT_SUM, Bags, Graph
 from bagwise._native import steiner as native
+from bagwise._problems.steiner.demands import Demands
 
 _ALTERNATIVES = (
+    native.paid_edge_test,
+    native.paid_vertex_test,
     native.special_distance_test,
     native.nearest_special_vertex_test,
     native.ntd_k_test,
@@ -19,7 +22,7 @@ _WORTH_REPEATING = 0.97  # The tests run again if they leave less than this shar
 
 
 class Kernel:
-    """What is left to solve. If the instance has a tree lighter than `best`, a minimum one is here.
+    """What is left to solve. If the instance has a tree cheaper than `best`, a minimum one is here.
 
     A restricted kernel stands for only some of the trees, so its bounds are not the instance's.
     """
@@ -29,14 +32,15 @@ class Kernel:
     ) -> None:
         self.run, self.best = run, best
         self.bound = 0
+        self.elsewhere = MAX_WEIGHT_SUM
+        """A bound on the trees that a restricted kernel does not stand for."""
         self._original, self._given = network, given
-        self._restricted = False
         self._reduction = native.Reduction(network, run.native)
         self._take_stock()
 
     @property
     def upper(self) -> int:
-        """The weight that a tree of `network` has to beat."""
+        """The cost that a tree of `network` has to beat."""
         if self.best.value is None:
             return MAX_WEIGHT_SUM
         return self.best.value - self._reduction.offset
@@ -59,7 +63,7 @@ class Kernel:
     def restricted(self, edits: native.Edits) -> Kernel:
         """A copy, changed by edits that may lose every minimum tree."""
         twin = self.copy()
-        twin._restricted = True
+        twin.elsewhere = 0
         twin.apply(edits)
         return twin
 
@@ -67,9 +71,11 @@ class Kernel:
         return self.restricted(native.Edits([e for e in range(self.network.m) if e not in edges]))
 
     def offer(self, tree: Sequence[int]) -> None:
-        if self.network.weight_of(tree) < self.upper:
-            lifted = self._reduction.lift(tree)
-            self.best.offer(self._original.weight_of(lifted), lifted)
+        if self.network.cost_of(tree) < self.upper:
+            self._offer_lifted(self._reduction.lift(tree))
+
+    def _offer_lifted(self, tree: Sequence[int]) -> None:
+        self.best.offer(self._original.cost_of(tree), tree)
 
     def trace_of_best(self) -> set[int]:
         """What is left here of the vertices of the best tree."""
@@ -78,18 +84,17 @@ class Kernel:
         return {image[side[e]] for side in ends for e in self.best.items} - {-1}
 
     def raise_bound(self, bound: int) -> None:
-        """Record that no tree of `network` is lighter than both `bound` and `upper`."""
+        """Record that no tree of `network` is cheaper than both `bound` and `upper`."""
         self.raise_total_bound(self._reduction.offset + bound)
 
     def raise_total_bound(self, bound: int) -> None:
-        """The same, with the weight of the edges taken so far."""
+        """The same, with the edges taken and the prizes given up so far."""
         self.bound = max(self.bound, bound)
-        if not self._restricted:
-            self.best.raise_bound(self.bound)
+        self.best.raise_bound(min(self.bound, self.elsewhere))
 
     def close(self, tree: Sequence[int] | None) -> None:
         """Take a minimum tree of `network`, or none as proof that no tree beats `upper`."""
-        if tree:
+        if tree is not None:
             self.offer(tree)
         self.raise_bound(self.upper)
 
@@ -116,6 +121,10 @@ class Kernel:
         bags = self.given() if with_given else None
         return Graph(network.n, network.tails, network.heads, network.weights, bags)
 
+    def demands(self) -> Demands:
+        network = self.network
+        return Demands(network.terminals, network.prizes, network.leaves)
+
     def given(self) -> Bags | None:
         """The caller's decomposition, which stays valid because `network` is a minor."""
         bags = self._given()
@@ -123,6 +132,6 @@ class Kernel:
 
     def _take_stock(self) -> None:
         self.network = self._reduction.network
-        if not self.network.n and self._reduction.feasible:
-            self.offer([])
+        if self._reduction.lone_cost < min(self.upper + self._reduction.offset, MAX_WEIGHT_SUM):
+            self._offer_lifted(self._reduction.lift_lone())
         self.raise_bound(0 if self.network.n else self.upper)

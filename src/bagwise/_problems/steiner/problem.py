@@ -1,22 +1,20 @@
-"""The Steiner tree problem, in the caller's terms."""
+"""The Steiner tree problems, in the caller's terms."""
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from typing import Any, Unpack
 
 from bagwise._api.call import Call
-from bagwise._api.causes import Causes
-from bagwise._api.objective import Objective
-from bagwise._api.problem import TERMINALS, Option, Options, Problem
+from bagwise._api.problem import PRIZES, TERMINALS, Option, Options, Problem, vertex_list
 from bagwise._api.result import Result
 from bagwise._api.solve import ask
-from bagwise._engine.incumbent import Incumbent
-from bagwise._engine.options import flag
 from bagwise._model.answer import Kind
-from bagwise._model.weights import Weights, graph_of
+from bagwise._model.errors import InputError
+from bagwise._model.selections import PRIZE, prizes_of
+from bagwise._model.weights import own_name
 from bagwise._problems.steiner import check
-from bagwise._problems.steiner.solve import solve_steiner
+from bagwise._problems.steiner.question import answer
 from bagwise._problems.steiner.tables import costs
 
 
@@ -25,6 +23,9 @@ def steiner_tree(
     terminals: Iterable[Hashable] | None = None,
     weight: Hashable = "weight",
     *,
+    sources: Iterable[Hashable] | None = None,
+    existing: Iterable[Any] | str | None = None,
+    leaves: Iterable[Hashable] | bool = False,
     skip_unreachable: bool = False,
     **options: Unpack[Options],
 ) -> Result:
@@ -38,8 +39,14 @@ def steiner_tree(
         The vertices to connect. By default those of the file that `read` read.
     weight : str or None
         The edge attribute with the weights, which must not be negative. None weighs each edge 1.
+    sources : iterable, optional
+        Connect each terminal to any one of these. The answer may then be a forest.
+    existing : iterable of edges, or str, optional
+        Edges that are built already and cost nothing, or the edge attribute that marks them.
+    leaves : iterable, or True
+        Vertices that may not be passed through. True means all terminals but the sources.
     skip_unreachable : bool
-        Connect only the terminals of the component that has most of them.
+        Connect only the terminals that a source reaches, or else as many as one tree can hold.
     **options
         The common keywords, such as `time_limit`; see `help(bagwise)`.
 
@@ -74,46 +81,106 @@ def steiner_tree(
         options,
         terminals=terminals,
         weight=weight,
+        sources=sources,
+        existing=existing,
+        leaves=leaves,
         skip_unreachable=skip_unreachable,
     )
 
 
-def _steiner_tree(
-    call: Call, terminals: Any = None, weight: Hashable = "weight", skip_unreachable: bool = False
+def prize_collecting_steiner_tree(
+    graph: Any,
+    prizes: Mapping[Any, Any] | str | None = None,
+    terminals: Iterable[Hashable] | None = None,
+    weight: Hashable = "weight",
+    *,
+    sources: Iterable[Hashable] | None = None,
+    existing: Iterable[Any] | str | None = None,
+    leaves: Iterable[Hashable] | bool = False,
+    skip_unreachable: bool = False,
+    **options: Unpack[Options],
+) -> Result:
+    """Find the tree for which its weight and the prizes that it leaves out are least together.
+
+    That is also the tree with the most profit. A single vertex is a tree.
+
+    Parameters
+    ----------
+    graph : graph
+    prizes : mapping or str, optional
+        Each vertex's prize, or the vertex attribute that holds it. By default the file's, or the
+        attribute "prize". A missing prize is 0, and none may be negative.
+    terminals : iterable, optional
+        Vertices that must be in the tree. By default the file's, if it has any.
+    weight, sources, existing, leaves, skip_unreachable
+        As in `steiner_tree`. To keep the tree from passing through prized vertices, list them as
+        the leaves.
+    **options
+        The common keywords, such as `time_limit`; see `help(bagwise)`.
+
+    Returns
+    -------
+    Result
+        `value` is the weight of `edges` plus the prizes of all that is not in `vertices`.
+        `stats["profit"]` is the collected prizes less that weight.
+
+    Examples
+    --------
+    >>> import bagwise
+    >>> pipes = [("plant", "mill", 4), ("mill", "school", 3), ("school", "farm", 9)]
+    >>> revenue = {"school": 10, "farm": 5}
+    >>> result = bagwise.prize_collecting_steiner_tree(pipes, revenue, sources=["plant"])
+    >>> result.value, result.stats["profit"], result.vertices
+    (12, 3, ['plant', 'mill', 'school'])
+
+    References
+    ----------
+    Bienstock, Goemans, Simchi-Levi and Williamson, "A note on the prize collecting traveling
+    salesman problem", 1993.
+    """
+    return ask(
+        PRIZE_COLLECTING_STEINER_TREE,
+        graph,
+        options,
+        prizes=prizes,
+        terminals=terminals,
+        weight=weight,
+        sources=sources,
+        existing=existing,
+        leaves=leaves,
+        skip_unreachable=skip_unreachable,
+    )
+
+
+def _steiner_tree(call: Call, terminals: Any = None, **arguments: Any) -> None:
+    answer(call, call.terminals(terminals), (), **arguments)
+
+
+def _prize_collecting(
+    call: Call, prizes: Any = None, terminals: Any = None, **arguments: Any
 ) -> None:
-    numbers = call.terminals(terminals)
-    call.result.parameters["weight"] = weight
-    call.explain = lambda causes: f"{_unreachable(call, causes, numbers)}; {_REMEDY}."
-    if flag("skip_unreachable", skip_unreachable):
-        call.result.parameters["skip_unreachable"] = True
-        message = _unreachable(call, Causes(call.instance, call.run), numbers)
-        if skipped := set(call.run.stats["unreachable"]):
-            call.run.stats["message"] = f"{message}; they were skipped."
-            numbers = [v for v in numbers if call.instance._labels[v] not in skipped]
-            call.question.append(sorted(numbers))
-    _, weights = call.graph(weight)
-
-    def solve(weights: Weights, best: Incumbent) -> None:
-        if len(numbers) <= 1:
-            best.offer(0, ())
-            return
-        solve_steiner(graph_of(call.instance, weights), numbers, call.run, best)
-
-    edges = call.optimize(Objective(weights, call.n), solve)
-    if edges is not None:
-        call.report_tree(edges, numbers)
-        call.result.value = weights.total(edges)
+    instance = call.instance
+    if prizes is None:
+        prizes = own_name(instance, PRIZE, instance._vertex_data)
+        if prizes not in instance._vertex_data:
+            raise InputError("no prizes are given (--prizes), and the graph does not carry any")
+    values = prizes_of(call.numbering, instance, prizes)
+    if hasattr(prizes, "items"):
+        prizes = {label: p for label, p in zip(instance._labels, values, strict=True) if p}
+    call.result.parameters["prizes"] = prizes
+    call.run.stats["profit"] = None
+    numbers = call.terminals(() if terminals is None and not instance._terminals else terminals)
+    answer(call, numbers, values, **arguments)
 
 
-def _unreachable(call: Call, causes: Causes, terminals: list[int]) -> str:
-    """Record the terminals that are cut off, and say which they are."""
-    apart = causes.cut_off(terminals)
-    call.run.stats["unreachable"] = call.labels(apart)
-    share = f"{len(apart):,} of the {len(terminals):,} terminals"
-    return f"{share} cannot be reached from the others: {causes.named(apart)}"
-
-
-_REMEDY = "to connect the rest, set skip_unreachable=True (--skip-unreachable)"
+_NETWORK = (
+    *TERMINALS,
+    *vertex_list("sources", "Connect to any one of these, not to each other."),
+    Option("--existing", "text", "COLUMN", "What marks the edges that are built, and so free."),
+    Option("--leaves", "nothing", help="Pass through no terminal but the sources."),
+    Option("--leaves-file", "vertex file", "FILE", "Pass through none of these vertices."),
+    Option("--skip-unreachable", "nothing", help="Leave out terminals that are cut off."),
+)
 STEINER_TREE = Problem(
     "steiner_tree",
     _steiner_tree,
@@ -123,9 +190,17 @@ STEINER_TREE = Problem(
     bound=0,
     help="Find the lightest tree that connects the terminals.",
     example="pipes.csv --terminals plant,school,clinic --plot tree.png",
-    options=(
-        *TERMINALS,
-        Option("--skip-unreachable", "nothing", help="Leave out terminals that are cut off."),
-    ),
+    options=_NETWORK,
     costs=("steiner", costs),
+)
+PRIZE_COLLECTING_STEINER_TREE = Problem(
+    "prize_collecting_steiner_tree",
+    _prize_collecting,
+    Kind.TREE,
+    check.prized_tree,
+    weighs="edges",
+    bound=0,
+    help="Find which prizes are worth connecting, and how.",
+    example="pipes.csv --prizes revenue.csv --sources plant --plot tree.png",
+    options=(*PRIZES, *_NETWORK),
 )

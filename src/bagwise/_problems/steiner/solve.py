@@ -1,8 +1,8 @@
-"""The minimum Steiner tree."""
+"""The minimum Steiner tree, with prizes and leaves."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator
 
 from bagwise._engine.decomposition import plan
 from bagwise._engine.incumbent import Incumbent
@@ -11,36 +11,69 @@ from bagwise._model.graph import Graph
 from bagwise._native import steiner as native
 from bagwise._problems.steiner import tables
 from bagwise._problems.steiner.branching import prove
+from bagwise._problems.steiner.demands import Demands
 from bagwise._problems.steiner.kernel import Kernel
 
 _FIRST_SEARCH_STEPS = 2e5  # Of local search on the first tree, before any reduction.
-_BYTES_PER_ITEM = 64  # The memory that must be free for each vertex and edge.
+_BYTES_PER_ITEM = 96  # The memory that must be free for each vertex and edge.
 
 
-def solve_steiner(graph: Graph, terminals: Sequence[int], run: Run, best: Incumbent) -> None:
-    """`best.items` are the edges of a tree whose leaves are terminals."""
-    terminals = sorted(set(terminals))
+def solve_steiner(graph: Graph, demands: Demands, run: Run, best: Incumbent) -> None:
+    """`best.items` are the edges of a tree that has no branch to spare.
+
+    Without edges, the tree is the one terminal, or else the vertex with the highest prize.
+    """
+    terminals, prizes, leaves = demands = demands._replace(terminals=sorted({*demands.terminals}))
     run.stats["method"] = "reductions"
     best.raise_bound(0)
-    if len(terminals) < 2:
+    if len(terminals) < 2 and not any(prizes):
         best.offer(0, ())
         return
     with run.overtime(), run.phase("shrink"):
         run.native.require(_BYTES_PER_ITEM * (graph.n + graph.m))
-        network = native.Network(graph.n, graph.tails, graph.heads, graph.weights, terminals)
-        tree = native.shortest_path_heuristic(network, terminals[0], (), 0.0, 0, run.native)
-        if tree is None:
+        ends = graph.tails, graph.heads
+        network = native.Network(graph.n, *ends, graph.weights, terminals, prizes, leaves)
+        for tree in _first_trees(graph, network, run):
+            best.offer(network.cost_of(tree), tree)
+        if best.value is None:
             return
-        best.offer(network.weight_of(tree), tree)
     with run.phase("shrink"):
-        tree = native.improve_tree(network, tree, _FIRST_SEARCH_STEPS, run.native)
-        best.offer(network.weight_of(tree), tree)
+        tree = native.improve_tree(network, best.items, _FIRST_SEARCH_STEPS, run.native)
+        best.offer(network.cost_of(tree), tree)
         if run.preprocess:
             prove(Kernel(network, lambda: graph.given, run, best))
             return
     run.stats["method"] = None
-    edges = tables.lightest_tree(graph, terminals, plan(graph, tables.costs(terminals), run), run)
-    assert edges is not None, "the terminals are connected"
-    tree = native.tidy(network, edges)
-    best.offer(network.weight_of(tree), tree)
-    best.raise_bound(network.weight_of(tree))
+    by_vertices = any(prizes) and tables.suits_vertices(graph, demands)
+    schedule = plan(graph, tables.costs({*terminals, *leaves}, by_vertices), run)
+    if (
+        edges := tables.lightest_tree(graph, demands, schedule, run, None, by_vertices)
+    ) is not None:
+        tree = native.tidy(network, edges)
+        best.offer(network.cost_of(tree), tree)
+    best.raise_bound(best.value)
+
+
+def _first_trees(graph: Graph, network: native.Network, run: Run) -> Iterator[list[int]]:
+    """The best trees of leaves alone, which all else passes over, and another if there is one."""
+    terminals, prizes, leaves = set(network.terminals), network.prizes, set(network.leaves)
+    if len(terminals) < 2:
+        yield []
+    if leaves and len(terminals) < 3:
+        pairs = [
+            (graph.weights[e] - prizes[u] - prizes[v], e)
+            for e, (u, v) in enumerate(graph.ends(run.paced))
+            if u in leaves and v in leaves and u != v and terminals <= {u, v}
+        ]
+        if pairs:
+            yield [min(pairs)[1]]
+    first, *_ = network.roots or network.terminals or [prizes.index(max(prizes))]
+    starts = {first}
+    if first in leaves:
+        starts = {u + v - first for u, v in graph.ends(run.paced) if first in (u, v)} - leaves
+    wanted = network.prized_sinks
+    for start in sorted(starts):
+        tree = native.shortest_path_heuristic(network, start, wanted, (), 0.0, 0, run.native)
+        if tree is not None:
+            yield tree
+            return

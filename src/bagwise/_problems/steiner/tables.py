@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection
 from functools import partial
 from typing import Any
 
@@ -11,6 +11,7 @@ from bagwise._engine.decomposition.schedule import Schedule
 from bagwise._engine.run import Run
 from bagwise._engine.slicing.job import Fixed
 from bagwise._model.graph import MAX_WEIGHT_SUM, Graph
+from bagwise._problems.steiner.demands import Demands
 from bagwise._problems.steiner.recurrence import SteinerTree
 from bagwise._problems.steiner.vertex_recurrence import ConnectedSet
 from bagwise.operators import Recurrence
@@ -21,48 +22,60 @@ _FREE_SHARE = 0.7
 """The share of edges with the least weight from which charging the vertices pays."""
 
 
-def suits_vertices(weights: Sequence[int], n: int) -> bool:
-    least = min(weights, default=0)
-    return 0 < least * n < MAX_WEIGHT_SUM and weights.count(least) >= _FREE_SHARE * len(weights)
+def suits_vertices(graph: Graph, demands: Demands) -> bool:
+    least = min(graph.weights, default=0)
+    fits = not demands.leaves and 0 < least * graph.n < MAX_WEIGHT_SUM
+    return fits and graph.weights.count(least) >= _FREE_SHARE * graph.m
 
 
-def costs(terminals: Collection[int], by_vertices: bool = False) -> CostModel:
+def costs(settled: Collection[int], by_vertices: bool = False) -> CostModel:
+    """`settled` are the terminals and the leaves."""
     if by_vertices:
         free, terminal, row_seconds = Growth(2.3, 2.1, 2.8), Growth(1.4, 1.2, 1.8), 3e-8
     else:
         free, terminal, row_seconds = Growth(3, 3, 4, tight_rows=2), Growth(2.05, 2.05, 3.4), 5e-8
-    return CostModel(free, frozenset(terminals), terminal, row_seconds, 2.5e-8)
+    return CostModel(free, frozenset(settled), terminal, row_seconds, 2.5e-8)
 
 
 def job(
     graph: Graph,
-    terminals: Collection[int],
+    demands: Demands,
     schedule: Schedule,
     pruning: Pruning | None = None,
     by_vertices: bool = False,
 ) -> Optimization:
-    rules: Callable[[Fixed], Recurrence[Any]] = partial(SteinerTree, slack=slacks(pruning, graph.m))
+    terminals, leaves = demands.terminals, frozenset(demands.leaves)
+    prizes = {v: prize for v, prize in enumerate(demands.prizes) if prize}
+    rules: Callable[[Fixed], Recurrence[Any]] = partial(
+        SteinerTree,
+        slack=slacks(pruning, graph.m),
+        prizes=prizes | dict.fromkeys(leaves.intersection(terminals)),
+        leaves=leaves,
+    )
     if by_vertices:
-        rules = partial(ConnectedSet, least=min(graph.weights))
+        rules = partial(ConnectedSet, least=min(graph.weights), prizes=prizes)
         # Rows pay for one vertex more than the tree has edges. Their cycles rule out slacks.
         pruning = pruning and Pruning(pruning.upper + min(graph.weights))
-    question = ["connected set" if by_vertices else "steiner", sorted(terminals)]
-    model, settled = costs(terminals, by_vertices), dict.fromkeys(terminals, True)
+    question: list[Any] = ["connected set" if by_vertices else "steiner", sorted(terminals)]
+    if prizes or leaves:
+        question += [sorted(prizes.items()), sorted(leaves)]
+    settled = dict.fromkeys(terminals, True) | dict.fromkeys(leaves, False)
+    model = costs(settled, by_vertices)
     return Optimization(graph, schedule, model, settled, False, rules, question, pruning)
 
 
 def lightest_tree(
     graph: Graph,
-    terminals: Collection[int],
+    demands: Demands,
     schedule: Schedule,
     run: Run,
     pruning: Pruning | None = None,
     by_vertices: bool = False,
 ) -> list[int] | None:
-    """The edges of a minimum tree. With zero weights, it may have leaves that are no terminals."""
-    if not terminals:
+    """The edges of a minimum tree that has more than leaves. It may have free edges to spare."""
+    if not demands.terminals and not any(demands.prizes):
         return [] if pruning is None or pruning.upper > 0 else None
-    items = job(graph, terminals, schedule, pruning, by_vertices).lightest(run)
+    items = job(graph, demands, schedule, pruning, by_vertices).lightest(run)
     if items is None or not by_vertices:
         return items
     _, inside = graph.induced(items)

@@ -1,4 +1,4 @@
-"""Steiner tree where most edges have the least weight, as in an unweighted graph.
+"""Steiner tree where most edges have the least weight, as in a maximum-weight connected subgraph.
 
 A tree has one edge for each vertex but one, so the least weight can be charged to the vertices
 instead. The lightest edges are then free: between members they are always taken, and the tables
@@ -13,8 +13,8 @@ from bagwise.operators import Edge, PartitionTable, Recurrence
 
 
 class ConnectedSet(Recurrence[PartitionTable]):
-    def __init__(self, fixed: Mapping[int, bool], least: int) -> None:
-        self.fixed, self.least = fixed, least
+    def __init__(self, fixed: Mapping[int, bool], least: int, prizes: Mapping[int, int]) -> None:
+        self.fixed, self.least, self.prizes = fixed, least, prizes
 
     def introduce_vertex(self, table: PartitionTable, vertex: int) -> PartitionTable:
         return table.insert(vertex, member=self.fixed.get(vertex, "either"))
@@ -29,5 +29,8 @@ class ConnectedSet(Recurrence[PartitionTable]):
         if self.fixed.get(vertex):
             table = table.shift(self.least, vertex)
         else:
-            table = table.lacking(vertex).union(table.having(vertex).shift(self.least, vertex))
+            outside = table.lacking(vertex)
+            if vertex in self.prizes:
+                outside = outside.shift(self.prizes[vertex])
+            table = outside.union(table.having(vertex).shift(self.least, vertex))
         return table.project(vertex, alone="finish")

@@ -1,0 +1,102 @@
+"""The prizes and the existing edges that a caller's argument stands for."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable
+from typing import Any
+
+from bagwise._model.errors import InputError
+from bagwise._model.instance import Instance
+from bagwise._model.labels import Numbering, edges_between, ordered, with_key
+from bagwise._model.weights import checked, column, own_name, vertex_namer
+
+PRIZE = "prize"
+"""The vertex attribute that holds a file's prizes."""
+_MARKS = {
+    **dict.fromkeys(["1", "1.0", "true", "t", "yes", "y", "x", "ja", "oui", "si", "wahr"], True),
+    **dict.fromkeys(["0", "0.0", "false", "f", "no", "n", "nein", "non", "falsch"], False),
+    **dict.fromkeys(["", "none", "nan", "<na>", "null"], False),
+}
+
+
+def prizes_of(numbering: Numbering, instance: Instance, prizes: Any) -> list[Any]:
+    """The prize of each vertex, from a mapping or the name of an attribute. A missing one is 0."""
+    values: list[Any]
+    if hasattr(prizes, "items"):
+        given, values = list(prizes.items()), [None] * len(instance._labels)
+        vertices = numbering.numbers([label for label, _ in given], "the prized vertex")
+        for v, (label, prize) in zip(vertices, given, strict=True):
+            if values[v] is not None and values[v] != prize:
+                raise InputError(f"vertex {label!r} is given a second, different prize")
+            values[v] = prize
+    elif isinstance(prizes, str | int) and not isinstance(prizes, bool):
+        found = column(instance, prizes, of_vertices=True)
+        if found is None and instance._labels:
+            raise InputError(f"no vertex has the attribute {prizes!r}")
+        values = list(found or ())
+    else:
+        kind = type(prizes).__name__
+        raise InputError(f"prizes must be a mapping or the name of an attribute, not a {kind}")
+    values = [0 if prize is None else prize for prize in values]
+    return list(checked(values, vertex_namer(instance), False, "prize"))
+
+
+def existing_edges(
+    numbering: Numbering, instance: Instance, existing: Any
+) -> dict[int, tuple[int, int]]:
+    """The ends of the edges that a list names or an attribute marks, under the edges' numbers.
+
+    A metric's edges have no numbers, and are merely counted.
+    """
+    if existing is None:
+        return {}
+    if isinstance(existing, str):
+        edges: Iterable[int] = _marked(instance, existing)
+    else:
+        listed = edge_list(existing)
+        ends = numbering.numbers([v for edge in listed for v in edge[:2]], "an existing edge's end")
+        pairs = list(map(ordered, ends[::2], ends[1::2]))
+        if instance._metric is not None:
+            return dict(enumerate(pairs))
+        between, edges = edges_between(instance, pairs), []
+        for edge, pair in zip(listed, pairs, strict=True):
+            found = between[pair]
+            if len(edge) == 3 and instance._keys is not None:
+                found = with_key(instance, found, edge[2])
+            if not found:
+                raise InputError(f"the existing edge {edge!r} is not an edge of the graph")
+            edges += found
+    return {e: ordered(instance._tails[e], instance._heads[e]) for e in edges}
+
+
+def edge_list(edges: Any) -> list[tuple[Hashable, ...]]:
+    """Each as (u, v) or (u, v, key). A graph stands for its edges."""
+    edges = getattr(edges, "edges", edges)
+    try:
+        listed = [() if isinstance(edge, str | bytes) else tuple(edge) for edge in edges]
+    except TypeError:
+        listed = [()]
+    if any(len(edge) not in (2, 3) for edge in listed):
+        raise InputError("existing must be a list of edges (u, v), or the name of an attribute")
+    return listed
+
+
+def _marked(instance: Instance, name: str) -> list[int]:
+    name = own_name(instance, name, instance._edge_data)
+    if name not in instance._edge_data:
+        names = ", ".join(map(repr, instance._edge_data)) or "none"
+        raise InputError(f"no edge has the attribute {name!r}; there are {names}")
+    if name in instance._blurred:
+        raise InputError(
+            f"an edge is listed twice with different values of {name!r}; make them agree, or keep "
+            "both with multigraph=True (--multigraph)"
+        )
+    marks = [_MARKS.get(str(value).strip().casefold()) for value in instance._edge_data[name]]
+    if None in marks:
+        e = marks.index(None)
+        ends = instance._labels[instance._tails[e]], instance._labels[instance._heads[e]]
+        raise InputError(
+            f"edge {ends!r} has {instance._edge_data[name][e]!r} for {name!r}; "
+            "mark an existing edge with yes, true or 1, and another with no, false, 0 or nothing"
+        )
+    return [e for e, mark in enumerate(marks) if mark]

@@ -1,0 +1,148 @@
+"""The lines, marks and labels of a solution on its graph."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+from bagwise._model.answer import Answer, Kind
+from bagwise._model.instance import Instance
+from bagwise._model.labels import Numbering, printable
+from bagwise._model.selections import existing_edges, prizes_of
+from bagwise._model.weights import as_number, column
+from bagwise._output.numbers import brief
+
+_GRAPH, _SOLUTION, _MARKED, _BUILT, _DARK = "#b4bac2", "#1460aa", "#e2601c", "#2a9d5c", "#30343a"
+_MOST_LABELS = 40  # More would hide the graph.
+_LONGEST_LABEL = 32  # In characters.
+_LITERAL = {"parse_math": False, "usetex": False}
+_SIDES = [(1, 1), (-1, 1), (1, -1), (-1, -1)]
+_SEGMENTS_PER_LINE = 2_000  # A longer line overflows Matplotlib's renderer.
+# Beyond this many edges a vector file would be slow to open, so it gets a bitmap of them.
+_MOST_VECTOR_EDGES = 50_000
+
+
+def edge_ends(result: Answer, numbering: Numbering) -> list[int]:
+    return numbering.numbers([v for edge in result.edges for v in edge[:2]], "vertex")
+
+
+def _segments(ax: Any, points: Any, tails: Any, heads: Any, **style: Any) -> None:
+    """A few broken lines draw far faster than one for each edge."""
+    import numpy as np
+
+    for first in range(0, len(tails), _SEGMENTS_PER_LINE):
+        part = slice(first, first + _SEGMENTS_PER_LINE)
+        starts, ends = points[list(tails[part])], points[list(heads[part])]
+        line = np.stack((starts, ends, np.full_like(starts, np.nan)), axis=1).reshape(-1, 2)
+        rasterized = len(tails) > _MOST_VECTOR_EDGES
+        ax.plot(*line.T, solid_capstyle="round", rasterized=rasterized, **style)
+
+
+def draw(
+    ax: Any, result: Answer, kind: Kind, instance: Instance, points: Any, labels: bool | None
+) -> None:
+    numbering, n = Numbering(instance), len(points)
+    chosen = numbering.numbers(result.vertices, "vertex")
+    if kind is Kind.VERTICES:
+        marked = chosen
+    elif kind is Kind.PATH:
+        marked = chosen[:1] + chosen[1:][-1:]
+    elif kind is Kind.TREE and "terminals" not in result.parameters:
+        marked = [v for v, degree in Counter(edge_ends(result, numbering)).items() if degree == 1]
+    else:
+        marked = numbering.numbers(result.parameters.get("terminals") or (), "terminal")
+    sources = numbering.numbers(result.parameters.get("sources") or (), "source")
+    prized, inside = _prized(result, kind, instance, numbering), set(chosen)
+    marked = list(dict.fromkeys([*marked, *(v for v in prized if v in inside)]))
+    left_out = [v for v in prized if v not in inside]
+    if unreachable := numbering.numbers(result.stats.get("unreachable", ()), "vertex"):
+        left_out, marked = left_out + unreachable, sorted({*marked} - {*unreachable})
+    built = existing_edges(numbering, instance, result.parameters.get("existing")).values()
+
+    def size(count: int, least: float) -> float:
+        """Marks shrink as they grow in number."""
+        return max(least, min(1.0, 12 / (count + 1) ** 0.5))
+
+    def dots(vertices: Sequence[int], diameter: float, color: str, **style: Any) -> None:
+        if len(vertices) <= _MOST_VECTOR_EDGES:
+            ax.plot(*points[list(vertices)].T, "o", ms=diameter, color=color, **style)
+
+    def key(label: str, shown: object, **style: Any) -> None:
+        if shown:
+            ax.plot([], [], label=label, **style)
+
+    thin, thick = size(n, 0.15), size(len(chosen), 0.15)
+    _segments(ax, points, instance._tails, instance._heads, color=_GRAPH, lw=thin, zorder=1)
+    dots(range(n), 4 * size(n, 0), _GRAPH, mew=0, zorder=2)
+    ends = edge_ends(result, numbering)
+    _segments(ax, points, ends[0::2], ends[1::2], color=_SOLUTION, lw=2.4 * thick, zorder=3)
+    dots(chosen, 5 * thick, _SOLUTION, mew=0, zorder=4)
+    # A white rim would swallow a small mark.
+    mark = size(4 * len(marked + left_out), 0.28)
+    dots(marked, 10 * mark, _MARKED, mec="white", mew=0.6 * (mark > 0.5), zorder=5)
+    if left_out:
+        dots(left_out, 9 * mark, "white", mec=_DARK, mew=1.2 * mark, zorder=4)
+    if sources:
+        ax.plot(*points[sources].T, "s", ms=11 * size(len(sources), 0.4), color=_DARK, zorder=5)
+    if built:
+        _segments(ax, points, *zip(*built, strict=True), color=_BUILT, lw=2.6 * thick, zorder=3.5)
+    if left_out or sources or built:
+        key("source", sources, ls="", marker="s", color=_DARK)
+        key("connected", marked, ls="", marker="o", color=_MARKED)
+        key("left out", left_out, ls="", marker="o", color="white", mec=_DARK)
+        key("new", built, color=_SOLUTION)
+        key("existing", built, color=_BUILT)
+        ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncols=5, frameon=False)
+
+    if labels or (labels is None and n <= _MOST_LABELS):
+        _write_labels(ax, instance, points, range(n), ends)
+    elif labels is None and len(named := marked + left_out + sources) <= _MOST_LABELS:
+        _write_labels(ax, instance, points, named, ends)
+    title = f"{result.problem.replace('_', ' ').capitalize()}: {result.status}"
+    if result.value is not None:
+        title += f", value {brief(result.value)}"
+    ax.set_title(title, **_LITERAL)
+    ax.set_axis_off()
+
+
+def _prized(result: Answer, kind: Kind, instance: Instance, numbering: Numbering) -> list[int]:
+    """The vertices with a prize, or with a positive weight among negative ones."""
+    values: Sequence[Any] = ()
+    if (prizes := result.parameters.get("prizes")) is not None:
+        values = prizes_of(numbering, instance, prizes)
+    elif kind is Kind.VERTICES:
+        weights = column(instance, result.parameters.get("weight"), of_vertices=True) or ()
+        values = list(map(as_number, weights))
+        values = values if min(values, default=0) < 0 else ()
+    return [v for v, value in enumerate(values) if value > 0]
+
+
+def _write_labels(
+    ax: Any, instance: Instance, points: Any, vertices: Sequence[int], ends: list[int]
+) -> None:
+    """Each label goes on the side of its vertex that is farthest from the solution's edges."""
+    angles: dict[int, list[float]] = {v: [] for v in vertices if not math.isnan(points[v].sum())}
+    for i, v in enumerate(ends):
+        if v in angles:
+            dx, dy = points[ends[i ^ 1]] - points[v]
+            angles[v].append(math.atan2(dy, dx))
+    for v, taken in angles.items():
+        nearness = [
+            max((math.cos(a - math.atan2(y, x)) for a in taken), default=0) for x, y in _SIDES
+        ]
+        x, y = _SIDES[nearness.index(min(nearness))]
+        text = printable(str(instance._labels[v]))
+        ax.annotate(
+            text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…",
+            points[v],
+            xytext=(5 * x, 4 * y),
+            textcoords="offset points",
+            ha="left" if x > 0 else "right",
+            va="bottom" if y > 0 else "top",
+            fontsize=9,
+            bbox={"boxstyle": "round,pad=0.1", "color": "white", "alpha": 0.7, "lw": 0},
+            zorder=6,
+            **_LITERAL,
+        )

@@ -1,0 +1,174 @@
+"""From the caller's terminals, sources, leaves, prizes and existing edges to one tree to find."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Container, Hashable, Sequence
+from dataclasses import replace
+from itertools import compress
+from typing import Any
+
+from bagwise._api.call import Call
+from bagwise._api.causes import Causes
+from bagwise._api.objective import Objective
+from bagwise._engine.incumbent import Incumbent, Relay
+from bagwise._engine.options import flag
+from bagwise._formats.convert import listed
+from bagwise._model.errors import InputError
+from bagwise._model.graph import Bags, Graph
+from bagwise._model.selections import edge_list, existing_edges
+from bagwise._model.weights import Weights, add, scaled
+from bagwise._problems.steiner.demands import Demands
+from bagwise._problems.steiner.reach import cut_off
+from bagwise._problems.steiner.solve import solve_steiner
+
+_REMEDY = "to connect the rest, set skip_unreachable=True (--skip-unreachable)"
+
+
+def answer(
+    call: Call,
+    terminals: list[int],
+    prizes: Sequence[Any],
+    weight: Hashable = "weight",
+    *,
+    sources: Any = None,
+    existing: Any = None,
+    leaves: Any = None,
+    skip_unreachable: bool = False,
+) -> None:
+    """Fill in the call's result. `prizes` is empty, or has one for each vertex."""
+    parameters = call.result.parameters
+    parameters["weight"] = weight
+    call.instance = listed(call.instance, call.run)
+    places = _Places(call, terminals, sources, leaves)
+    free: Container[int] = ()
+    if existing is not None:
+        if not isinstance(existing, str):
+            existing = [edge[: 3 if call.instance._keys else 2] for edge in edge_list(existing)]
+        free = existing_edges(call.numbering, call.instance, existing)
+        parameters["existing"] = existing
+        call.question.append(["existing", sorted(free)])
+    call.explain = lambda causes: f"{places.unreachable(causes)}; {_REMEDY}."
+    if flag("skip_unreachable", skip_unreachable):
+        parameters["skip_unreachable"] = True
+        places.skip_unreachable()
+    if prizes and call.run.checkpoint is not None:
+        call.question.append(["prizes", list(map(str, prizes))])
+    graph, weights = call.graph(weight)
+    # A solution's items are its edges, and after those the prized vertices that it leaves out.
+    m = graph.m
+    if free or prizes:
+        weights = scaled([*(0 if e in free else w for e, w in enumerate(weights.own)), *prizes])
+    graph, prized = places.merged(graph), list(compress(range(call.n), prizes))
+
+    def solve(weights: Weights, best: Incumbent) -> None:
+        demands = places.demands(weights.scaled[m:])
+
+        def with_left_out(tree: list[int]) -> list[int]:
+            inside = {*places.fixed, *ends_of(graph, tree, demands)}
+            return tree + [m + v for v in prized if v not in inside]
+
+        relay = Relay(best, with_left_out) if prizes else best
+        solve_steiner(replace(graph, weights=weights.scaled[:m]), demands, call.run, relay)
+
+    items = call.optimize(Objective(weights, call.n), solve)
+    if items is None:
+        return
+    edges = [item for item in items if item < m]
+    collected = set(prized) - {item - m for item in items}
+    lone = range(call.n)[:1] if prizes and not (edges or collected or places.fixed) else ()
+    call.report_tree(edges, [*places.fixed, *collected, *lone])
+    call.result.value = weights.total(items)
+    if prizes:
+        gains = [*(prizes[v] for v in collected), *(-weights.own[e] for e in edges)]
+        call.run.stats["profit"] = add(gains)
+
+
+def ends_of(graph: Graph, tree: Sequence[int], demands: Demands) -> set[int]:
+    """The vertices of a solver's tree, if it has edges or no terminal."""
+    if tree or demands.terminals:
+        return {side[e] for side in (graph.tails, graph.heads) for e in tree}
+    return {demands.prizes.index(max(demands.prizes))}
+
+
+class _Places:
+    """The vertices with a role. For the solver, all sources are one, which is a terminal."""
+
+    def __init__(self, call: Call, terminals: list[int], sources: Any, leaves: Any) -> None:
+        self.call, self.terminals = call, terminals
+        self.sources = [] if sources is None else call.vertices("sources", sources, "source")
+        if sources is not None and not self.sources:
+            raise InputError("sources names no vertex")
+        self.leaves: set[int] = set()
+        self.apart: list[int] = []
+        if type(leaves).__name__ not in ("bool", "bool_", "NoneType"):
+            self.leaves = set(call.vertices("leaves", leaves, "leaf"))
+        elif leaves:
+            self.leaves = set(terminals) - set(self.sources)
+            call.result.parameters["leaves"] = True
+            call.question.append(["leaves"])
+            if not self.leaves and "prizes" in call.result.parameters:
+                cause = "leaves=True (--leaves) names only terminals, and there are none"
+                remedy = "list the prized vertices as the leaves (--leaves-file)"
+                warnings.warn(f"{cause}; {remedy}", stacklevel=2)
+        if len(self.sources) > 1 and (both := sorted(self.leaves.intersection(self.sources))):
+            self._allow_leaf_sources(both)
+
+    def _allow_leaf_sources(self, both: list[int]) -> None:
+        """The merged source cannot keep count of each one's edges, so there must be no need."""
+        degrees = Causes(self.call.instance, self.call.run).degrees
+        for v in both:
+            if degrees[v] > 1:
+                label = self.call.instance._labels[v]
+                raise InputError(f"{label!r} is one of several sources, and so cannot be a leaf")
+        self.leaves.difference_update(both)
+
+    @property
+    def fixed(self) -> list[int]:
+        """The vertices that every solution has."""
+        return [*self.terminals, *self.sources]
+
+    def merged(self, graph: Graph) -> Graph:
+        """With the edges of all sources at the first."""
+        if len(self.sources) < 2:
+            return graph
+        image, first = list(range(graph.n)), self.sources[0]
+        for v in self.sources:
+            image[v] = first
+        tails, heads = ([image[v] for v in side] for side in (graph.tails, graph.heads))
+        given = graph.given
+        given = given and Bags([sorted({*bag, first}) for bag in given.bags], given.links)
+        return Graph(graph.n, tails, heads, graph.weights, given)
+
+    def demands(self, prizes: Sequence[int]) -> Demands:
+        sources, prizes = set(self.sources), list(prizes)
+        for v in self.fixed if prizes else ():
+            prizes[v] = 0
+        terminals = [*self.sources[:1], *(t for t in self.terminals if t not in sources)]
+        return Demands(terminals, prizes, sorted(self.leaves))
+
+    def unreachable(self, causes: Causes) -> str:
+        """Record the terminals that are cut off, and say which they are."""
+        call = self.call
+        source, sources = next(iter(self.sources), None), set(self.sources)
+        wanted = [t for t in self.terminals if t not in sources]
+        graph = self.merged(causes.graph)
+        apart = self.apart = cut_off(graph, wanted, self.leaves, source, call.run.paced)
+        call.run.stats["unreachable"] = call.labels(apart)
+        share = f"{len(apart):,} of the {len(self.terminals):,} terminals"
+        whence = "a source" if self.sources else "the others"
+        message = f"{share} cannot be reached from {whence}: {causes.named(apart)}"
+        if self.leaves:
+            component, lost = graph.components(call.run.paced), set(apart)
+            main = next((v for v in (*self.sources, *wanted) if v not in lost), 0)
+            if behind := [t for t in apart if component[t] == component[main]]:
+                message += f"; every way to {causes.named(behind)} passes through a leaf"
+        return message
+
+    def skip_unreachable(self) -> None:
+        call = self.call
+        message = self.unreachable(Causes(call.instance, call.run))
+        if skipped := set(self.apart):
+            call.run.stats["message"] = f"{message}; they were skipped."
+            self.terminals = [v for v in self.terminals if v not in skipped]
+            call.question.append(sorted(self.terminals))
