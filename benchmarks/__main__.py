@@ -8,7 +8,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import counting, optimizing, scaling, slicing, touring
+from benchmarks import counting, optimizing, prizes, scaling, slicing, touring
 from benchmarks.harness import Bench, UsageError
 from benchmarks.report import Report
 
@@ -19,6 +19,9 @@ _LIMITS = {
     optimizing.threads: 30,
     optimizing.anytime: 1,
     optimizing.grids: 10,
+    prizes.prize: 30,
+    prizes.prize_anytime: 3,
+    prizes.prize_grids: 30,
     optimizing.fvs: 10,
     optimizing.weighted_fvs: 10,
     optimizing.domination: 1,

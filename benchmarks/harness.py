@@ -217,11 +217,16 @@ def contradicts(outcome: Outcome, expected: object, maximize: bool) -> bool:
         return outcome.value is not None
     if outcome.status == "infeasible" or expected == "feasible":
         return outcome.status == "infeasible"
-    optimum, value, bound = int(str(expected)), outcome.value, outcome.bound
-    if outcome.status == "optimal" and value != optimum:
+    # An optimum with decimals is known to a relative 1e-6.
+    optimum = float(text) if "." in (text := str(expected)) else int(text)
+    error = 1e-6 * abs(optimum) if isinstance(optimum, float) else 0
+    value, bound = outcome.value, outcome.bound
+    if outcome.status == "optimal" and abs(value - optimum) > error:
         return True
     low, high = (value, bound) if maximize else (bound, value)
-    return (low is not None and low > optimum) or (high is not None and high < optimum)
+    return (low is not None and low > optimum + error) or (
+        high is not None and high < optimum - error
+    )
 
 
 def read_rows(path: Path) -> list[dict[str, str]]:

@@ -6,6 +6,7 @@ This runs under the peers' own interpreter, so it imports nothing of bagwise.
 from __future__ import annotations
 
 import json
+import lzma
 import sys
 from pathlib import Path
 from typing import Any
@@ -28,6 +29,30 @@ def networkx(path: Path) -> Answer:
     component = graph.subgraph(nx.node_connected_component(graph, terminals[0])).copy()
     tree = nx.approximation.steiner_tree(component, terminals)
     return _answer(sum(weight for _, _, weight in tree.edges(data="weight")), proved=False)
+
+
+def pcst(path: Path) -> Answer:
+    import numpy as np
+    from pcst_fast import pcst_fast
+
+    edges, costs, prizes, root = [], [], np.zeros(0), -1
+    with (lzma.open if path.suffix == ".xz" else open)(path, "rt") as file:
+        for line in file:
+            match line.upper().split():
+                case ["NODES", count]:
+                    prizes = np.zeros(int(count))
+                case ["E", u, v, cost]:
+                    edges.append((int(u) - 1, int(v) - 1))
+                    costs.append(float(cost))
+                case ["TP", vertex, prize]:
+                    prizes[int(vertex) - 1] = float(prize)
+                case ["ROOTP", vertex]:
+                    root = int(vertex) - 1
+    _, tree = pcst_fast(np.array(edges), prizes, np.array(costs), root, 1, "strong", 0)
+    inside = {v for e in tree for v in edges[e]} or {root if root >= 0 else prizes.argmax()}
+    assert len(inside) == len(tree) + 1, "pcst_fast gave no tree; its wheels need NumPy 1"
+    value = sum(costs[e] for e in tree) + prizes.sum() - prizes[list(inside)].sum()
+    return _answer(float(value), proved=False)
 
 
 def cpsat(path: Path) -> Answer:
@@ -97,5 +122,6 @@ def _steiner_instance(path: Path) -> tuple[Any, list[int]]:
 
 
 if __name__ == "__main__":
-    peers = {peer.__name__: peer for peer in (steinerpy, networkx, cpsat, igraph, graphillion)}
+    known = (steinerpy, networkx, pcst, cpsat, igraph, graphillion)
+    peers = {peer.__name__: peer for peer in known}
     print("\n" + json.dumps(peers[sys.argv[1]](Path(sys.argv[2]), *sys.argv[3:])))

@@ -50,6 +50,7 @@ void bind_reductions(nb::module_& module) {
       .def_ro("terminals", &Network::terminals)
       .def_ro("roots", &Network::roots)
       .def_ro("prizes", &Network::prizes)
+      .def_ro("prize_total", &Network::prize_total)
       .def_ro("plain", &Network::plain)
       .def_prop_ro("leaves",
                    [](const Network& self) {

@@ -16,6 +16,7 @@ class Ascent {
         effort_(effort),
         cuts_(cuts),
         state_(network.n, kIdle),
+        beside_leaf_(network.n),
         first_waiter_(network.n, -1),
         next_waiter_(network.n),
         load_(dual.root < 0 ? network.n : 0),
@@ -25,6 +26,9 @@ class Ascent {
     if (dual_.root >= 0) state_[dual_.root] = kReached;
     for (int v = 0; v < network_.n; ++v) {
       if (v == dual_.root || dual_.spare[v] == 0) continue;
+      if (network_.is_leaf[v]) {
+        for (Arc arc : network_.out(v)) beside_leaf_[arc.to] = 1;
+      }
       state_[v] = kActive;
       // These run dry at their first cut, and had better do so before a larger one holds them.
       queue_.push(network_.is_sink(v) ? network_.degree(v) : 0, v);
@@ -37,6 +41,7 @@ class Ascent {
   enum State : char { kIdle, kActive, kReached };
 
   void serve(int sink) {
+    if (state_[sink] == kReached) return;
     inside_.clear(), cut_.clear(), payers_.clear(), members_.clear();
     inside_.insert(sink), open_.assign(1, sink), funds_ = 0;
     for (bool first = true; grow(sink) && !effort_.exhausted(); first = false) {
@@ -48,7 +53,7 @@ class Ascent {
       }
       if (!raise()) break;
       if (funds_ == 0) {
-        retire(sink);
+        state_[sink] = kIdle, wake_waiters(sink);
         break;
       }
     }
@@ -61,9 +66,10 @@ class Ascent {
     while (!open_.empty()) {
       const int v = open_.back();
       open_.pop_back();
-      if (state_[v] != kIdle && v != sink) {
-        state_[sink] = state_[v] == kReached ? kReached : kIdle;
-        next_waiter_[sink] = std::exchange(first_waiter_[v], sink);
+      if (state_[v] == kReached) return flood(v), false;
+      if (const int other = active_at(v, sink); other >= 0) {
+        state_[sink] = kIdle;
+        next_waiter_[sink] = std::exchange(first_waiter_[other], sink);
         return false;
       }
       if (const Weight spare = dual_.spare[v]; spare > 0 && funds_ < kFar)
@@ -111,18 +117,45 @@ class Ascent {
     return true;
   }
 
-  // Those that have waited for the sink go on by themselves, if they have the means.
-  void retire(int sink) {
-    for (open_.assign(1, sink); !open_.empty();) {
-      const int v = open_.back();
-      open_.pop_back();
-      state_[v] = dual_.spare[v] > 0 ? kActive : kIdle;
-      if (state_[v] == kActive) {
-        queue_.push(std::ssize(cut_), v);
-        continue;
+  // Another active vertex whose set is within the sink's, now that v is. A leaf is in no other's
+  // set, so for it the rest of its set is enough.
+  int active_at(int v, int sink) const {
+    if (state_[v] == kActive && v != sink) return v;
+    if (!beside_leaf_[v]) return -1;
+    const auto is_outside = [&](Arc in) { return !dual_.slack[in.id ^ 1] && !inside_.has(in.to); };
+    for (Arc arc : network_.out(v)) {
+      if (!network_.is_leaf[arc.to] || state_[arc.to] != kActive || arc.to == sink) continue;
+      if (!dual_.slack[arc.id] && std::ranges::none_of(network_.out(arc.to), is_outside))
+        return arc.to;
+    }
+    return -1;
+  }
+
+  // Marks what the root has come to reach through v.
+  void flood(int v) {
+    std::vector<int> reached{v};
+    for (std::size_t i = 0; i < reached.size(); ++i) {
+      effort_.spend(network_.degree(reached[i]));
+      for (Arc arc : network_.out(reached[i])) {
+        if (!dual_.slack[arc.id] && std::exchange(state_[arc.to], kReached) != kReached)
+          reached.push_back(arc.to);
       }
-      for (int u = std::exchange(first_waiter_[v], -1); u >= 0; u = next_waiter_[u])
-        open_.push_back(u);
+    }
+    for (int u : reached) wake_waiters(u);
+  }
+
+  // Those that have waited for v go on by themselves, if they have the need and the means.
+  void wake_waiters(int v) {
+    for (open_.assign(1, v); !open_.empty();) {
+      int u = std::exchange(first_waiter_[open_.back()], -1);
+      for (open_.pop_back(); u >= 0; u = next_waiter_[u]) {
+        if (state_[u] == kReached) continue;
+        if (dual_.spare[u] == 0) {
+          open_.push_back(u);
+        } else {
+          state_[u] = kActive, queue_.push(std::ssize(cut_), u);
+        }
+      }
     }
   }
 
@@ -151,6 +184,7 @@ class Ascent {
   Effort& effort_;
   std::vector<Cut>* cuts_;
   std::vector<State> state_;
+  std::vector<char> beside_leaf_;
   std::vector<int> first_waiter_, next_waiter_;
   std::vector<Weight> load_;
   Heap<> queue_;

@@ -189,7 +189,13 @@ std::vector<Cut> violated_cuts(const Network& network, int root, std::vector<int
     }
     Flows flows(network, capacity, effort);
     flows.add_source(root, enough(sinks[0]));
-    for (int sink : sinks) flows.separate(sink, enough(sink), closed, cuts);
+    for (int sink : sinks) {
+      flows.separate(sink, enough(sink), closed, cuts);
+      if (creep == 1 || !network.is_leaf[sink]) continue;
+      // A leaf feeds no other sink. At the risk of missing cuts, its main neighbour stands in.
+      const auto inflow = [&](Arc arc) { return capacity[arc.id ^ 1]; };
+      flows.add_source(std::ranges::max(network.out(sink), {}, inflow).to, enough(sink));
+    }
     if (!cuts.empty()) break;
   }
   return cuts;

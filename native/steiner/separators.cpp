@@ -3,20 +3,21 @@
 namespace bagwise::steiner {
 namespace {
 
-// The terminals of which any two neighbours are nearer to each other than to the terminal.
+// The leaves, and the terminals of which any two neighbours are nearer to each other than to the
+// terminal.
 std::vector<char> leaf_terminals(const Network& network, Runtime& runtime) {
   Ticker ticker(runtime);
-  std::vector<char> leaf(network.n);
+  std::vector<char> leaf = network.is_leaf;
   Marks settled(network.n);
   Heap<> heap;
-  for (int t : network.terminals) {
+  for (int t : network.roots) {
     Weight lightest = kFar;
     for (Arc arc : network.out(t)) lightest = std::min(lightest, network.weights[arc.edge()]);
     settled.clear(), settled.insert(t), heap.clear();
     heap.push(0, network.out(t)[0].to);
     while (!heap.empty() && heap.top().key < (lightest + 1) / 2) {
       const auto [distance, v] = heap.pop();
-      if (!settled.insert(v)) continue;
+      if (network.is_leaf[v] || !settled.insert(v)) continue;
       ticker.tick(network.degree(v));
       for (Arc arc : network.out(v)) {
         if (!settled.has(arc.to)) heap.push(add(distance, network.weights[arc.edge()]), arc.to);

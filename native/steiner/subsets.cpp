@@ -45,8 +45,7 @@ class DreyfusWagner {
         separators_(network, costly_arcs(network, dual, upper, runtime), runtime),
         count_(static_cast<int>(network.terminals.size())),
         all_(~Mask{0} >> (kMostSubsetTerminals - count_)),
-        root_(Mask{1} << (std::ranges::find(network.terminals, dual.root) -
-                          network.terminals.begin())),
+        root_(network.roots.empty() ? 0 : bit_of(dual.root)),
         upper_(upper),
         gap_(dual.gap(network, upper)),
         pending_(count_ / 2 + 1),
@@ -169,7 +168,7 @@ class DreyfusWagner {
       order_.push_back(v), alive_ -= real;
       if (real && label.second >= 0) cover(label);
       if (separators_.is_leaf(v) && label.weight > 0) continue;
-      if (network_.is_terminal[v] && !holds(set, v)) limit = label.weight;
+      if (network_.is_terminal[v] && !(set & bit_of(v))) limit = label.weight;
       effort_.spend(4 * network_.degree(v));
       for (Arc arc : network_.out(v)) {
         if (settled_.has(arc.to) || separators_.is_leaf(arc.to)) continue;
@@ -180,9 +179,9 @@ class DreyfusWagner {
     }
   }
 
-  bool holds(Mask set, int terminal) const {
+  Mask bit_of(int terminal) const {
     const auto& terminals = network_.terminals;
-    return set >> (std::ranges::find(terminals, terminal) - terminals.begin()) & 1;
+    return Mask{1} << (std::ranges::find(terminals, terminal) - terminals.begin());
   }
 
   // The set reaches every vertex of a merged label's tree at that label's weight.

@@ -11,7 +11,7 @@ namespace bagwise::steiner {
 constexpr int kMostSubsetTerminals = 128;
 
 // A minimum tree if that is lighter than `upper`, else no edges. Gives up, with nothing, after
-// about `steps` steps. The network is plain, and has at most kMostSubsetTerminals terminals.
+// about `steps` steps. The network has no prizes, and at most kMostSubsetTerminals terminals.
 std::optional<Edges> dreyfus_wagner(const Network& network, const Dual& dual, Weight upper,
                                     double steps, Runtime& runtime);
 

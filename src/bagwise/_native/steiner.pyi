@@ -15,6 +15,7 @@ class Network:
     leaves: list[int]
     prizes: list[int]
     prized_sinks: list[int]
+    prize_total: int
     plain: bool
     def __init__(
         self,

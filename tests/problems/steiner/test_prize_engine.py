@@ -180,6 +180,25 @@ def test_the_linear_program_bounds_and_eliminates_soundly(cases, simplex):
     assert sum(eliminates_soundly(case, optimum, program) for case, optimum in cases[::2]) > 50
 
 
+def test_the_subset_search_finds_exactly_the_trees_with_leaves_below_its_limit():
+    rng, searched = random.Random(5), 0
+    for turn in range(500):
+        case = random_case(rng, 12, 26, connected=True)
+        terminals = rng.sample(range(12), rng.randint(2, 7))
+        case = case._replace(terminals=terminals, prizes=[0] * 12, leaves=terminals[turn % 3 :])
+        left = kernel_of(case)
+        if network := left.network.n and left.network:
+            optimum, root = cheapest_tree(case_of(left))[0], (network.roots or [-1])[0]
+            dual = native.dual_ascent(network, root, turn % 2 * 1e9, RUN.native)
+            if optimum is not None:
+                tree = native.dreyfus_wagner(network, dual, optimum + 1, math.inf, RUN.native)
+                assert cost_of(case_of(left), tree) == optimum
+                searched += bool(network.leaves)
+            upper = MAX_WEIGHT_SUM if optimum is None else optimum
+            assert native.dreyfus_wagner(network, dual, upper, math.inf, RUN.native) == []
+    assert searched > 150
+
+
 def test_local_search_returns_a_tree_and_never_a_dearer_one(cases):
     improved = 0
     for seed, (case, optimum) in enumerate(cases):

@@ -58,10 +58,10 @@ def by_subsets(kernel: Kernel, seconds: float, dual: native.Dual) -> bool:
     """Try the dynamic program over subsets of terminals. Say whether it solved the kernel.
 
     It is Dreyfus-Wagner in the Erickson-Monma-Veinott form, with Iwata and Shigemura's pruning.
-    That pruning does not hold with prizes or leaves.
+    That pruning does not hold with prizes.
     """
     run, network = kernel.run, kernel.network
-    if kernel.solved or not network.plain or len(network.terminals) > native.MOST_SUBSET_TERMINALS:
+    if kernel.solved or network.prize_total or len(network.terminals) > native.MOST_SUBSET_TERMINALS:
         return kernel.solved
     steps = seconds * _SUBSET_STEPS_PER_SECOND
     with run.phase("subsets"), run.attempt():
