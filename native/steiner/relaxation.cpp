@@ -14,7 +14,8 @@ constexpr double kRoomToSpare = 1e-3;
 constexpr Weight kFinestScale = 1 << 24;
 // Caps on the dual ascent that gives the first rows, and on the flows of one round of separation.
 constexpr double kAscentSteps = 2e7, kFlowStepsPerEdge = 6000;
-// Every iteration reads all entries, so the ascent's cuts are taken only up to this many.
+// Every iteration reads all entries, so the ascent's cuts are taken only up to this many: first
+// those that rose most for their size.
 constexpr std::size_t kFirstEntriesPerEdge = 40;
 constexpr std::size_t kBytesPerListedEntry = 100;  // With the caller's copy, as boxed numbers.
 
@@ -60,11 +61,11 @@ Relaxation::Relaxation(std::shared_ptr<Network> shared, int root, Runtime& runti
   const double steps = std::min(kAscentSteps, static_cast<double>(runtime.available()) / 32);
   std::vector<Cut> cuts;
   dual_ascent(network, trivial_dual(network, root), steps, runtime, &cuts);
-  std::vector<Weight> ranks;
-  for (const Cut& cut : cuts) ranks.push_back(-cut.rise);
+  std::ranges::stable_sort(cuts, {}, [](const Cut& cut) {
+    return static_cast<double>(cut.arcs.size()) / static_cast<double>(cut.rise);
+  });
   std::size_t size = 0;
-  for (int i : order_by(ranks)) {
-    Cut& cut = cuts[i];
+  for (Cut& cut : cuts) {
     if (std::ranges::all_of(cut.arcs, [&](int a) { return network.to(a) == cut.payer; })) {
       rows_[row_of[cut.payer]].multiplier += static_cast<double>(cut.rise);
     } else if ((size += cut.arcs.size()) <= kFirstEntriesPerEdge * network.m) {

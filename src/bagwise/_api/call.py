@@ -76,10 +76,13 @@ class Call:
         self.question.append([name, sorted(distinct)])
         return distinct
 
-    def graph(self, weight: Hashable = None, *, negative: bool = False) -> tuple[Graph, Weights]:
-        """The graph for the solver. From here on, `instance` lists its edges."""
+    def graph(self, weight: Hashable = None, **how: Any) -> tuple[Graph, Weights]:
+        """The graph for the solver, weighed `how` `edge_weights` does.
+
+        From here on, `instance` lists its edges.
+        """
         self.instance = with_decomposition(listed(self.instance, self.run), self.decomposition)
-        weights = edge_weights(self.instance, weight, negative=negative)
+        weights = edge_weights(self.instance, weight, **how)
         self.reserve(_ENDING_SECONDS_PER_EDGE * len(self.instance._tails))
         self.open_checkpoint(self.instance._tails, self.instance._heads, weights.scaled)
         if self._is_easy_for_a_named_method(graph_of(self.instance, weights)):

@@ -122,7 +122,16 @@ def column(instance: Instance, weight: Hashable, *, of_vertices: bool) -> Sequen
     return values
 
 
-def edge_weights(instance: Instance, weight: Hashable, *, negative: bool = False) -> Weights:
+def edge_weights(
+    instance: Instance,
+    weight: Hashable,
+    *,
+    negative: bool = False,
+    free: Collection[int] = (),
+    extra: Sequence[Any] = (),
+) -> Weights:
+    """The `free` edges weigh 0. `extra` are checked numbers that follow on the same scale."""
+
     def name(edge: int) -> str:
         ends = instance._labels[instance._tails[edge]], instance._labels[instance._heads[edge]]
         line = instance._lines[edge] if instance._lines else 0
@@ -130,19 +139,18 @@ def edge_weights(instance: Instance, weight: Hashable, *, negative: bool = False
         return f"{place}edge {ends if instance._keys is None else (*ends, instance._keys[edge])!r}"
 
     values = column(instance, weight, of_vertices=False)
-    weights = _weigh(values, len(instance._tails), name, negative)
+    given = [1] * len(instance._tails) if values is None else values
+    if free:
+        given = [0 if e in free else w for e, w in enumerate(given)]
+    numbers = checked(given, name, negative)
     if values is None and weight is not None and instance._weight_doubt:
         warnings.warn(instance._weight_doubt, stacklevel=2)
-    # Where a value was missing, the weights are a copy.
-    elif (
-        values
-        and weights.own is not values
-        and (lacking := [e for e, w in enumerate(values) if w is None])
-    ):
+    # Where a value was missing, the numbers are a copy.
+    elif numbers is not given and (lacking := [e for e, w in enumerate(given) if w is None]):
         others = f", as do {len(lacking) - 1:,} more edges" if len(lacking) > 1 else ""
         own = instance._weight_name if weight == "weight" else weight
         warnings.warn(f"{name(lacking[0])} has no {own!r} and so weighs 1{others}", stacklevel=2)
-    return weights
+    return scaled([*numbers, *extra] if extra else numbers)
 
 
 def check_distances(metric: Metric) -> None:
@@ -153,20 +161,11 @@ def check_distances(metric: Metric) -> None:
 
 def vertex_weights(instance: Instance, weight: Hashable) -> Weights:
     values = column(instance, weight, of_vertices=True)
-    return _weigh(values, len(instance._labels), vertex_namer(instance), False)
+    return scaled(checked(values or [1] * len(instance._labels), vertex_namer(instance), False))
 
 
 def vertex_namer(instance: Instance) -> Callable[[int], str]:
     return lambda v: f"vertex {instance._labels[v]!r}"
-
-
-def _weigh(
-    values: Sequence[Any] | None, count: int, name: Callable[[int], str], negative: bool
-) -> Weights:
-    if values is None:
-        ones = [1] * count
-        return Weights(ones, ones)
-    return scaled(checked(values, name, negative))
 
 
 def checked(
@@ -217,15 +216,16 @@ def _fit(integers: Sequence[int], headroom: int) -> bool:
 
 def _as_decimals(values: Sequence[Any]) -> tuple[list[int], int] | None:
     floats = list(map(float, values))
-    largest, scale = max(map(abs, floats)), 1
-    for w in dict.fromkeys(floats):
+    distinct = dict.fromkeys(floats)
+    largest, scale = max(map(abs, distinct)), 1
+    for w in distinct:
         while round(w * scale) / scale != w:
             scale *= 10
             if max(largest, 1) * scale > _DECIMAL_UNITS:
                 return None
     if largest * scale >= _DECIMAL_UNITS:
         return None
-    return [round(w * scale) for w in floats], scale
+    return list(map({w: round(w * scale) for w in distinct}.__getitem__, floats)), scale
 
 
 def _as_fractions(values: Sequence[Any]) -> tuple[list[int], int] | None:
@@ -247,5 +247,6 @@ def _round(values: Sequence[Any], headroom: int) -> Weights:
 
 
 def graph_of(instance: Instance, weights: Weights) -> Graph:
-    n = len(instance._labels)
-    return Graph(n, instance._tails, instance._heads, weights.scaled, instance._bags)
+    m = len(instance._tails)
+    own = weights.scaled if len(weights.scaled) == m else weights.scaled[:m]
+    return Graph(len(instance._labels), instance._tails, instance._heads, own, instance._bags)

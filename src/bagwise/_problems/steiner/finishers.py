@@ -61,7 +61,11 @@ def by_subsets(kernel: Kernel, seconds: float, dual: native.Dual) -> bool:
     That pruning does not hold with prizes.
     """
     run, network = kernel.run, kernel.network
-    if kernel.solved or network.prize_total or len(network.terminals) > native.MOST_SUBSET_TERMINALS:
+    if (
+        kernel.solved
+        or network.prize_total
+        or len(network.terminals) > native.MOST_SUBSET_TERMINALS
+    ):
         return kernel.solved
     steps = seconds * _SUBSET_STEPS_PER_SECOND
     with run.phase("subsets"), run.attempt():

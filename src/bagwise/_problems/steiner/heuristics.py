@@ -10,6 +10,7 @@ from bagwise._problems.steiner.kernel import Kernel
 
 _STEPS_PER_EDGE = 600  # The budget of one local search,
 _MOST_STEPS = 2e7  # and its cap.
+_PRIZED_STEPS_PER_EDGE = 100  # Rebates make paths cheap, so that moves search far and gain little.
 _OFF_THE_GUIDE = 3.0  # The factor on the weight of an arc with slack.
 _LEAST_SHARE = 0.02  # Of its weight, what an arc costs even if the program takes all of it.
 _WANTED_SHARE = 0.4  # A prize is sought if the program takes more than this of it.
@@ -22,7 +23,8 @@ def grow(kernel: Kernel, start: int, wanted: Sequence[int], guide: Sequence[floa
     if tree is None:
         return []
     kernel.offer(tree)
-    steps = min(_STEPS_PER_EDGE * network.m, _MOST_STEPS)
+    per_edge = _PRIZED_STEPS_PER_EDGE if network.prize_total else _STEPS_PER_EDGE
+    steps = min(per_edge * network.m, _MOST_STEPS)
     tree = native.improve_tree(network, tree, steps, runtime)
     kernel.offer(tree)
     return tree

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Container, Hashable, Sequence
+from collections.abc import Collection, Hashable, Sequence
 from dataclasses import replace
 from itertools import compress
 from typing import Any
@@ -17,7 +17,7 @@ from bagwise._formats.convert import listed
 from bagwise._model.errors import InputError
 from bagwise._model.graph import Bags, Graph
 from bagwise._model.selections import edge_list, existing_edges
-from bagwise._model.weights import Weights, add, scaled
+from bagwise._model.weights import Weights, add
 from bagwise._problems.steiner.demands import Demands
 from bagwise._problems.steiner.reach import cut_off
 from bagwise._problems.steiner.solve import solve_steiner
@@ -41,24 +41,19 @@ def answer(
     parameters["weight"] = weight
     call.instance = listed(call.instance, call.run)
     places = _Places(call, terminals, sources, leaves)
-    free: Container[int] = ()
+    free: Collection[int] = ()
     if existing is not None:
         if not isinstance(existing, str):
             existing = [edge[: 3 if call.instance._keys else 2] for edge in edge_list(existing)]
         free = existing_edges(call.numbering, call.instance, existing)
         parameters["existing"] = existing
-        call.question.append(["existing", sorted(free)])
     call.explain = lambda causes: f"{places.unreachable(causes)}; {_REMEDY}."
     if flag("skip_unreachable", skip_unreachable):
         parameters["skip_unreachable"] = True
         places.skip_unreachable()
-    if prizes and call.run.checkpoint is not None:
-        call.question.append(["prizes", list(map(str, prizes))])
-    graph, weights = call.graph(weight)
     # A solution's items are its edges, and after those the prized vertices that it leaves out.
+    graph, weights = call.graph(weight, free=free, extra=prizes)
     m = graph.m
-    if free or prizes:
-        weights = scaled([*(0 if e in free else w for e, w in enumerate(weights.own)), *prizes])
     graph, prized = places.merged(graph), list(compress(range(call.n), prizes))
 
     def solve(weights: Weights, best: Incumbent) -> None:
