@@ -8,7 +8,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import counting, optimizing, prizes, scaling, slicing, touring
+from benchmarks import counting, optimizing, prizes, routing, scaling, slicing, touring
 from benchmarks.harness import Bench, UsageError
 from benchmarks.report import Report
 
@@ -33,6 +33,9 @@ _LIMITS = {
     touring.longest: 10,
     touring.k_path: 10,
     touring.named: 60,
+    routing.atsp: 30,
+    routing.town: 60,
+    routing.warehouse: 130,
     counting.count_cycles: 120,
     counting.count_trees: 180,
     counting.count_methods: 60,

@@ -79,6 +79,22 @@ def cpsat(path: Path) -> Answer:
     return _answer(value, proved=status == cp_model.OPTIMAL) | {"seconds": solver.wall_time}
 
 
+def routing(path: Path, seconds: str) -> Answer:
+    """OR-Tools' guided local search on a matrix of whole distances."""
+    from ortools.constraint_solver import pywrapcp, routing_enums_pb2
+
+    matrix = json.loads(path.read_text())
+    manager = pywrapcp.RoutingIndexManager(len(matrix), 1, 0)
+    model = pywrapcp.RoutingModel(manager)
+    model.SetArcCostEvaluatorOfAllVehicles(model.RegisterTransitMatrix(matrix))
+    search = pywrapcp.DefaultRoutingSearchParameters()
+    search.first_solution_strategy = routing_enums_pb2.FirstSolutionStrategy.PATH_CHEAPEST_ARC
+    metaheuristics = routing_enums_pb2.LocalSearchMetaheuristic
+    search.local_search_metaheuristic = metaheuristics.GUIDED_LOCAL_SEARCH
+    search.time_limit.FromMilliseconds(round(1000 * float(seconds)))
+    return _answer(model.SolveWithParameters(search).ObjectiveValue(), proved=False)
+
+
 def igraph(path: Path) -> Answer:
     from igraph import Graph
 
@@ -122,6 +138,6 @@ def _steiner_instance(path: Path) -> tuple[Any, list[int]]:
 
 
 if __name__ == "__main__":
-    known = (steinerpy, networkx, pcst, cpsat, igraph, graphillion)
+    known = (steinerpy, networkx, pcst, cpsat, routing, igraph, graphillion)
     peers = {peer.__name__: peer for peer in known}
     print("\n" + json.dumps(peers[sys.argv[1]](Path(sys.argv[2]), *sys.argv[3:])))

@@ -4,6 +4,7 @@
 #include "tour/lin_kernighan.hpp"
 #include "tour/one_tree.hpp"
 #include "tour/relaxation.hpp"
+#include "tour/streets.hpp"
 
 namespace bagwise::tour {
 namespace {
@@ -40,8 +41,14 @@ void bind_network(nb::module_& module) {
 }
 
 void bind_heuristics(nb::module_& module) {
+  nb::class_<Streets>(module, "Streets")
+      .def(nb::init<int, Ints, const Ints&, Weights, bool>(), ReleaseGil())
+      .def("distances", &Streets::distances, ReleaseGil())
+      .def("nearest_distances", &Streets::nearest_distances, ReleaseGil())
+      .def("nearest_first", &Streets::nearest_first, ReleaseGil())
+      .def("walk", &Streets::walk, ReleaseGil());
   nb::class_<Cities>(module, "Cities")
-      .def(nb::init<const std::string&, int, std::vector<Reals>, Weights, const Pairs&>(),
+      .def(nb::init<const std::string&, int, std::vector<Reals>, Weights, bool, const Pairs&>(),
            ReleaseGil())
       .def(nb::init<int, const Ints&, const Ints&, Weights, const Pairs&>(), ReleaseGil())
       .def_ro("n", &Cities::n)

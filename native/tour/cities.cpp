@@ -14,7 +14,7 @@ double radians(double degrees_minutes) {
 }  // namespace
 
 Cities::Cities(const std::string& kind, int n, std::vector<std::vector<double>> axes,
-               std::vector<Weight> triangle, const Pairs& fixed)
+               std::vector<Weight> triangle, bool hub, const Pairs& fixed)
     : n(n),
       xs(std::move(axes.at(0))),
       ys(std::move(axes.at(1))),
@@ -30,6 +30,7 @@ Cities::Cities(const std::string& kind, int n, std::vector<std::vector<double>> 
       {"GEO", Kind::kGeo},
       {"EXPLICIT", Kind::kExplicit}};
   kind_ = kinds.at(kind.substr(0, kind.find('_')));
+  hub_ = hub ? n - 1 : -1, planar_ = !hub && kind_ <= Kind::kAtt;
   if (kind_ == Kind::kGeo) {
     for (double& x : this->xs) x = radians(x);
     for (double& y : this->ys) y = radians(y);
@@ -94,6 +95,8 @@ Weight Cities::spatial_distance(int u, int v) const {
 }
 
 Weight Cities::tabled_distance(int u, int v) const {
+  if (std::max(u, v) == hub_) return 0;
+  if (kind_ <= Kind::kAtt) return planar_distance(u, v);
   if (kind_ == Kind::kExplicit) {
     const std::size_t high = std::max(u, v);
     return weights_[high * (high - 1) / 2 + std::min(u, v)];

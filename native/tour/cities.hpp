@@ -20,23 +20,18 @@ class Cities {
 
   // The fields of a `Metric`. In both forms, `fixed` must be disjoint paths or a whole tour.
   Cities(const std::string& kind, int n, std::vector<std::vector<double>> axes,
-         std::vector<Weight> triangle, const Pairs& fixed);
+         std::vector<Weight> triangle, bool hub, const Pairs& fixed);
   // A simple graph.
   Cities(int n, const std::vector<int>& tails, const std::vector<int>& heads,
          std::vector<Weight> weights, const Pairs& fixed);
 
-  bool planar() const { return kind_ <= Kind::kAtt; }
+  bool planar() const { return planar_; }
   bool complete() const { return kind_ != Kind::kGraph; }
   bool is_fixed(int u, int v) const { return partners[u][0] == v || partners[u][1] == v; }
 
   // For different cities; step for step what `Metric.distance` computes.
   Weight distance(int u, int v) const {
-    if (!planar()) return tabled_distance(u, v);
-    const double dx = xs[u] - xs[v], dy = ys[u] - ys[v], square = dx * dx + dy * dy;
-    if (kind_ == Kind::kRounded) return static_cast<Weight>(std::sqrt(square) + 0.5);
-    const double length = std::sqrt(kind_ == Kind::kAtt ? square / 10.0 : square);
-    const auto floor = static_cast<Weight>(length);
-    return floor + (static_cast<double>(floor) < length);
+    return planar_ ? planar_distance(u, v) : tabled_distance(u, v);
   }
 
   // The weight of the tour that visits the cities in `order`, unless it needs an absent edge.
@@ -76,6 +71,13 @@ class Cities {
     kExplicit,
     kGraph
   };
+  Weight planar_distance(int u, int v) const {
+    const double dx = xs[u] - xs[v], dy = ys[u] - ys[v], square = dx * dx + dy * dy;
+    if (kind_ == Kind::kRounded) return static_cast<Weight>(std::sqrt(square) + 0.5);
+    const double length = std::sqrt(kind_ == Kind::kAtt ? square / 10.0 : square);
+    const auto floor = static_cast<Weight>(length);
+    return floor + (static_cast<double>(floor) < length);
+  }
   Weight tabled_distance(int u, int v) const;
   Weight spatial_distance(int u, int v) const;
   // In a graph; -1 if there is none.
@@ -83,6 +85,8 @@ class Cities {
   void fix(const Pairs& pairs);
 
   Kind kind_;
+  int hub_ = -1;
+  bool planar_ = false;
   // The axes after `xs` and `ys`.
   std::vector<std::vector<double>> more_;
   std::vector<Weight> weights_;

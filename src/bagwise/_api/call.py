@@ -76,6 +76,14 @@ class Call:
         self.question.append([name, sorted(distinct)])
         return distinct
 
+    def ends(self, source: Any, target: Any) -> tuple[int | None, int | None]:
+        """The vertices at which a walk must start and end, if any, which are recorded."""
+        numbers = []
+        for name, label in ("source", source), ("target", target):
+            numbers.append(v := None if label is None else self.numbering.number(label, name))
+            self.result.parameters[name] = None if v is None else self.instance._labels[v]
+        return numbers[0], numbers[1]
+
     def graph(self, weight: Hashable = None, **how: Any) -> tuple[Graph, Weights]:
         """The graph for the solver, weighed `how` `edge_weights` does.
 
@@ -204,23 +212,18 @@ class Call:
         weights: Weights,
         first: int | None = None,
         last: int | None = None,
+        *,
+        repeats: bool = False,
     ) -> None:
-        """Put the edges of a path or a cycle in order, from `first` and to `last` where given."""
-        tails, heads = self.instance._tails, self.instance._heads
-        edges_at: dict[int, list[int]] = {}
-        for edge in sorted(edges, reverse=True):
-            edges_at.setdefault(tails[edge], []).append(edge)
-            edges_at.setdefault(heads[edge], []).append(edge)
-        if first is None:
-            ends = [v for v, found in edges_at.items() if len(found) == 1 and v != last]
-            first = min(ends or edges_at, default=last or 0)
-        order, taken = [first], []
-        while found := edges_at.get(order[-1]):
-            taken.append(edge := found.pop())
-            order.append(tails[edge] + heads[edge] - order[-1])
-            edges_at[order[-1]].remove(edge)
+        """Put the edges in order, from `first` and to `last` where given.
+
+        Without `repeats` they are a path, or a cycle, which does not list its start twice.
+        """
+        graph = graph_of(self.instance, weights)
+        order, taken = graph.trail(edges, first, last, self.instance._directed)
         self.report_edges(taken, order)
-        self.result.vertices = self.labels(order[:-1] if taken and order[-1] == first else order)
+        is_cycle = taken and order[-1] == order[0] and not repeats
+        self.result.vertices = self.labels(order[:-1] if is_cycle else order)
         # Summed over all the solver's edges, so that `verify` notices any that the walk missed.
         self.result.value = weights.total(edges)
 

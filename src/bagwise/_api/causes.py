@@ -53,14 +53,25 @@ class Causes:
         counts = Counter(v for pair in pairs for v in pair)
         return [counts[v] for v in range(self.graph.n)]
 
+    def _one_way(self, ends: Sequence[int | None]) -> str | None:
+        """Only a path's first vertex needs no arc into it, and only its last none out of it."""
+        for side, way in enumerate(("into", "out of") if self.instance._directed else ()):
+            served = {arc[1 - side] for arc in self.graph.ends() if arc[0] != arc[1]}
+            stuck = sorted(set(range(self.graph.n)) - served - set(ends[side : side + 1]))
+            if len(stuck) > (bool(ends) and ends[side] is None):
+                return f"No arc leads {way} {self.named(stuck)}."
+        return None
+
     def no_hamiltonian_walk(self, ends: Sequence[int | None] = ()) -> str | None:
         """For a cycle through all vertices, or a path with these two ends; None is a free one."""
         walk, free = "path" if ends else "tour", list(ends).count(None)
-        if self.graph.n < (1 if ends else 3):
+        if self.graph.n < (1 if ends else 2 if self.instance._directed else 3):
             return f"The graph has too few vertices for a {walk}."
+        if not free and len(set(ends)) == 1:
+            return "A path cannot end where it starts."
         if self.instance._metric:
             return None
-        if cause := self.in_pieces():
+        if cause := self.in_pieces() or self._one_way(ends):
             return cause
         dead = [v for v, degree in enumerate(self.degrees) if degree == 1 and v not in ends]
         if len(dead) > free:

@@ -29,6 +29,8 @@ class Option(NamedTuple):
     ]
     metavar: str = ""
     help: str = ""
+    denies: str = ""
+    """The argument that it sets to False instead."""
 
     @property
     def name(self) -> str:
@@ -36,8 +38,8 @@ class Option(NamedTuple):
 
     @property
     def argument(self) -> str:
-        """A list of vertices may come in a file, too."""
-        return self.name.removesuffix("_file")
+        """The one that it sets. A list of vertices may come in a file, too."""
+        return self.denies or self.name.removesuffix("_file")
 
 
 def vertex_list(name: str, help: str) -> tuple[Option, Option]:
@@ -49,6 +51,11 @@ def vertex_list(name: str, help: str) -> tuple[Option, Option]:
 
 
 TERMINALS = vertex_list("terminals", "The vertices to connect. By default the file's own.")
+ENDS = (
+    Option("--source", "vertex", "S", "Where it starts."),
+    Option("--target", "vertex", "T", "Where it ends."),
+)
+AS_PATH = Option("--path", "nothing", help="A path instead of a cycle.")
 VERTEX_WEIGHTS = Option(
     "--vertex-weights", "table", "FILE", "A vertex and its weight on each line."
 )
@@ -70,6 +77,8 @@ class Problem(NamedTuple):
     """What the argument `weight` speaks of, if there is one."""
     needs_weights: bool = False
     """Whether vertices have the attribute "weight" for their weights unless another is named."""
+    directed: bool = False
+    """Whether it takes directed graphs, and follows their arcs."""
     methods: tuple[str, ...] = ("rank", "plain")
     bound: int | None = None
     """One that holds for every graph."""

@@ -6,6 +6,8 @@ PROBLEMS = {
     "prize_collecting_steiner_tree": ("prize", "steiner.problem"),
     "maximum_weight_connected_subgraph": ("mwcs", "steiner.subgraph"),
     "traveling_salesman": ("tsp", "tours.problem"),
+    "traveling_salesman_path": ("tsp", "tours.problem"),
+    "shortest_route": ("route", "routes.problem"),
     "hamiltonian_cycle": ("hamilton", "paths.problem"),
     "hamiltonian_path": ("hamilton", "paths.problem"),
     "longest_path": ("path", "paths.problem"),

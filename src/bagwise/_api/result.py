@@ -34,7 +34,7 @@ class Result(Answer):
     edges : list of tuple
         Pairs of labels, with the key third in a multigraph; in order for a path or a cycle.
     vertices : list
-        Each vertex of the solution once; in order for a path or a cycle.
+        Each vertex of the solution once; in order for a path or a cycle. For a route, every step.
     by_size : dict or None
         The count for each number of edges, where that was asked for.
     stats : dict
@@ -128,7 +128,8 @@ class Result(Answer):
         from bagwise._output.stored import attach, loads
 
         result = Result(**vars(loads(text, lambda name: record(name).kind)))
-        return result if graph is None else attach(result, as_instance(graph))
+        directed = record(result.problem).directed
+        return result if graph is None else attach(result, as_instance(graph, directed=directed))
 
     def _kind(self) -> Kind:
         """A result that was made by hand may name any problem."""

@@ -32,7 +32,7 @@ def solve(
     **arguments: Any,
 ) -> Result:
     """Solve the problem within the run's limits, and verify the witness."""
-    instance = as_instance(graph)
+    instance = as_instance(graph, directed=problem.directed)
     if run.method not in ("auto", *problem.methods):
         raise InputError(
             f"{problem.name} has no method {run.method!r}; use auto, {' or '.join(problem.methods)}"

@@ -42,7 +42,8 @@ def verify(graph: Any, result: Result) -> None:
     """
     if not isinstance(result, Result):
         raise InputError(f"result must be a bagwise.Result, not a {type(result).__name__}")
-    check, instance = record(result.problem).check, as_instance(graph)
+    problem = record(result.problem)
+    check, instance = problem.check, as_instance(graph, directed=problem.directed)
     if result.status in ("infeasible", "unknown"):
         if result.value is not None or result.edges or result.vertices:
             raise VerificationError(f"the status is {result.status}, yet there is a solution")
@@ -54,4 +55,4 @@ def verify(graph: Any, result: Result) -> None:
             from bagwise._output.stored import attach
 
             result = attach(result, instance)
-        check_value(result.value, check(Witness(instance, result)))
+        check_value(result.value, check(Witness(instance, result, problem.kind)))

@@ -8,10 +8,10 @@ from itertools import combinations, pairwise
 from types import MappingProxyType
 from typing import Any
 
-from bagwise._model.answer import Answer
+from bagwise._model.answer import Answer, Kind
 from bagwise._model.errors import InputError, VerificationError
 from bagwise._model.instance import Instance
-from bagwise._model.labels import Numbering, edges_between, ordered, with_key
+from bagwise._model.labels import Numbering, edges_between, ordered, pair_in, with_key
 from bagwise._model.weights import add, as_number, column
 
 # Text output keeps 15 digits of a float.
@@ -24,9 +24,9 @@ def require(condition: object, message: str) -> None:
 
 
 class Witness:
-    """A solution over the numbers of its graph's vertices, each of which it has once."""
+    """A solution over the numbers of its graph's vertices. Only a walk may repeat them."""
 
-    def __init__(self, instance: Instance, result: Answer) -> None:
+    def __init__(self, instance: Instance, result: Answer, kind: Kind) -> None:
         self.instance, self.result = instance, result
         self.labels = instance._labels
         self.numbering = Numbering(instance)
@@ -34,11 +34,11 @@ class Witness:
         self.vertices = [self.number(label) for label in result.vertices]
         self.members: set[int] = set()
         for v in self.vertices:
-            if v in self.members:
+            if v in self.members and kind is not Kind.WALK:
                 raise VerificationError(f"vertex {self.labels[v]!r} occurs twice")
             self.members.add(v)
         require(all(len(e) in (2, 3) for e in result.edges), "an edge must have two ends")
-        self.pairs = [ordered(self.number(e[0]), self.number(e[1])) for e in result.edges]
+        self.pairs = [pair_in(instance, self.number(e[0]), self.number(e[1])) for e in result.edges]
 
     def number(self, label: Hashable) -> int:
         vertex = self.numbering.find(label)
@@ -65,6 +65,7 @@ class Witness:
         instance, weight = self.instance, self.parameter("weight")
         values = column(instance, weight, of_vertices=False)
         if (metric := instance._metric) is not None:
+            require(all(u != v for u, v in self.pairs), "the graph has no loops")
             built = set(free.values())
             paid = [pair for pair in self.pairs if pair not in built]
             return [1 if weight is None else metric.distance(*pair) for pair in paid]
@@ -74,7 +75,8 @@ class Witness:
             if len(stated) == 3:
                 edges = with_key(instance, edges, stated[2])
             if not edges:
-                raise VerificationError(f"{tuple(stated)!r} is not an edge of the graph")
+                noun = "arc" if instance._directed else "edge"
+                raise VerificationError(f"{tuple(stated)!r} is not an {noun} of the graph")
             own = [0 if e in free else 1 if values is None else _weight(values[e]) for e in edges]
             weights.append(best(own))
         return weights

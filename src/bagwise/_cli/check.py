@@ -37,9 +37,9 @@ def run(settings: Settings) -> int:
             result = file.result(problem.name, problem.kind, arguments)
         if result.status in ("infeasible", "unknown"):
             raise VerificationError(f"it says {result.status}, which has no witness to check")
-        check = record(result.problem).check
-        assert check
-        value = check(Witness(instance, result))
+        problem = record(result.problem)
+        assert problem.check
+        value = problem.check(Witness(instance, result, problem.kind))
         if is_json or result.value is not None:
             check_value(result.value, value)
     except VerificationError as error:
@@ -68,9 +68,11 @@ def _from_json(
         settings = {**settings, "weight": weight, "unweighted": unweighted}
     instance = inputs.read_graph(settings, problem)
     result = stored.attach(result, instance)
-    givers = {"weight": ("weight", "unweighted", "vertex_weights")}
+    overruled = {option.argument for option in problem.options if is_set(settings, option.name)}
+    if any(is_set(settings, name) for name in ("weight", "unweighted", "vertex_weights")):
+        overruled.add("weight")
     for name, argument in inputs.arguments_of(problem, instance, settings).items():
-        if any(is_set(settings, option) for option in givers.get(name, (name, f"{name}_file"))):
+        if name in overruled:
             result.parameters[name] = argument
         elif name == "terminals" and not set(argument or ()) <= {*result.parameters.get(name, ())}:
             warnings.warn(f"{path} is for other terminals than the instance's own", stacklevel=1)

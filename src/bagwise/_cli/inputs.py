@@ -33,7 +33,7 @@ def read_graph(settings: Settings, problem: Problem | None = None) -> Instance:
         weight=False if settings["unweighted"] else edge_weight,
         **{name: settings[name] for name in names},
     )
-    as_instance(instance)  # This refuses directions.
+    as_instance(instance, directed=bool(problem and problem.directed))  # It refuses directions.
     if (path := settings.get("vertex_weights")) is not None:
         weights = _table(path, instance, settings, weight, "weight")
         if missing := weights.count(None):
@@ -119,7 +119,7 @@ def arguments_of(problem: Problem, instance: Instance, settings: Settings) -> di
             files = (SolutionFile(side_files.read_text(p), p, numbering) for p in settings[name])
             arguments[name] = [tour for file in files for tour in file.vertex_lists()]
         else:
-            arguments[name] = settings[name]
+            arguments[option.argument] = not option.denies and settings[name]
     return arguments
 
 

@@ -70,8 +70,11 @@ def _summary(result: Result, problem: Problem) -> str:
 def _what_was_read(result: Result, problem: Problem) -> str:
     if (instance := result._instance) is None:
         return ""
-    facts = [f"{len(instance._labels):,} vertices", f"{instance._edge_count():,} edges"]
-    counts = {name: result.parameters.get(f"{name}s") for name in ("terminal", "source")}
+    facts = [
+        f"{len(instance._labels):,} vertices",
+        f"{instance._edge_count():,} {'arcs' if instance._directed else 'edges'}",
+    ]
+    counts = {name: result.parameters.get(f"{name}s") for name in ("terminal", "source", "stop")}
     if (prizes := result.parameters.get("prizes")) is not None:
         counts["terminal"] = counts["terminal"] or None
         counts["prize"] = list(filter(None, prizes_of(Numbering(instance), instance, prizes)))

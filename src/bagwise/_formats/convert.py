@@ -27,15 +27,15 @@ _FORMS = (
 )
 
 
-def as_instance(graph: Any, *, arcs: bool = False) -> Instance:
-    """With `arcs`, the graph may be directed, and a list or a table of edges is taken to be."""
-    instance = _converted(graph, arcs)
-    if instance._directed and not arcs:
+def as_instance(graph: Any, *, directed: bool = False, arcs: bool = False) -> Instance:
+    """The graph may be `directed`. With `arcs`, a list or a table of edges is taken to be so."""
+    instance = _converted(graph, directed or arcs, arcs)
+    if instance._directed and not (directed or arcs):
         raise InputError(f"{instance._name and instance._name + ': '}{DIRECTED}")
     return instance
 
 
-def _converted(graph: Any, arcs: bool) -> Instance:
+def _converted(graph: Any, directed: bool, arcs: bool) -> Instance:
     if isinstance(graph, Instance):
         return graph
     # Whoever holds one of their objects has imported these packages already.
@@ -43,7 +43,7 @@ def _converted(graph: Any, arcs: bool) -> Instance:
     if networkx and isinstance(graph, getattr(networkx, "Graph", ())):
         return _from_networkx(graph)
     if sparse and hasattr(graph, "tocoo"):
-        return _from_matrix(graph, arcs)
+        return _from_matrix(graph, directed)
     if isinstance(graph, str | bytes | os.PathLike) or hasattr(graph, "readline"):
         raise InputError(f"{_FORMS}; to use the file {shown(graph)}, pass it to bagwise.read")
     if hasattr(graph, "itertuples"):
@@ -57,7 +57,7 @@ def _converted(graph: Any, arcs: bool) -> Instance:
     if not isinstance(graph, Iterable) or isinstance(graph, dict):
         raise InputError(f"{_FORMS}, not {type(graph).__name__}")
     if type(graph).__module__.startswith("networkx."):
-        return _from_view(graph, arcs)
+        return _from_view(graph)
     return _from_edges(graph, arcs)
 
 
@@ -85,16 +85,14 @@ def _from_networkx(graph: Any) -> Instance:
     return doubt_unit_weights(with_vertex_data(instance, [d for _, d in graph.nodes(data=True)]))
 
 
-def _from_view(view: Any, arcs: bool) -> Instance:
+def _from_view(view: Any) -> Instance:
     """`G.edges` and its kin, whose third item may be a key rather than a weight."""
     kind = type(view).__name__
-    if (directed := kind.startswith(("Out", "In"))) and not arcs:
-        raise InputError(DIRECTED)
     if kind.endswith("MultiEdgeView") or (kind.endswith("MultiEdgeDataView") and view.keys):
         raise InputError("these edges carry keys, not weights; pass the MultiGraph itself")
     if "Edge" not in kind:
         raise InputError(f"{_FORMS}, not {kind}")
-    return _from_edges(view, directed)
+    return _from_edges(view, kind.startswith(("Out", "In")))
 
 
 def _rows_of_array(array: Any) -> Any:
@@ -161,7 +159,7 @@ def _as_tuple(edge: Any) -> tuple[Any, ...]:
     return tuple(edge)
 
 
-def _from_matrix(matrix: Any, arcs: bool) -> Instance:
+def _from_matrix(matrix: Any, directed: bool) -> Instance:
     if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
         raise InputError(f"an adjacency matrix is square, but this one has shape {matrix.shape}")
     n = int(matrix.shape[0])
@@ -181,7 +179,7 @@ def _from_matrix(matrix: Any, arcs: bool) -> Instance:
         here, there = values[order], values[mirror_order]
         # NaN is refused later, as a weight, and not here as an asymmetry.
         wrong[order] = (here != there) & ~(np.isnan(here) & np.isnan(there))
-    if wrong.any() and arcs:
+    if wrong.any() and directed:
         data: dict[str, Sequence[Any]] = {"weight": values.tolist()}
         return Instance(range(n), rows.tolist(), columns.tolist(), data, _directed=True)
     if wrong.any():

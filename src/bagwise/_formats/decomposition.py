@@ -84,7 +84,7 @@ class TreeDecomposition:
 
     def validate(self, graph: Any) -> None:
         """Raise an `InputError` that names the broken condition, unless this decomposes `graph`."""
-        self._numbered(as_instance(graph))
+        self._numbered(as_instance(graph, directed=True))
 
     def to_td(self, graph: Any = None) -> str:
         """The text of a PACE `.td` file.
@@ -94,7 +94,7 @@ class TreeDecomposition:
         other labels, rather than found by `decompose`, needs its `graph` here.
         """
         if graph is not None:
-            instance = as_instance(graph)
+            instance = as_instance(graph, directed=True)
             return self._of(instance, self._numbered(instance)).to_td()
         labels = self._labels
         if labels is None:

@@ -17,7 +17,7 @@ from bagwise._model.instance import Instance
 _ALIASES = {
     **dict.fromkeys(["steinlib", "pace2018"], "stp"),
     **dict.fromkeys(["pace", "tw", "col"], "gr"),
-    **dict.fromkeys(["tsp", "hcp"], "tsplib"),
+    **dict.fromkeys(["tsp", "atsp", "hcp"], "tsplib"),
     **dict.fromkeys(["g6", "s6"], "graph6"),
     **dict.fromkeys(["edges", "graph", "txt", "pace2016"], "edgelist"),
 }

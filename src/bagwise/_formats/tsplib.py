@@ -1,4 +1,4 @@
-"""TSPLIB's `.tsp`, `.hcp` and `.tour`."""
+"""TSPLIB's `.tsp`, `.atsp`, `.hcp` and `.tour`."""
 
 from __future__ import annotations
 
@@ -34,7 +34,7 @@ _LAYOUTS = {
     "LOWER_DIAG_COL": "UPPER_DIAG_ROW",
 }
 _CHOICES = {
-    "TYPE": ("TSP", "HCP", "TOUR"),
+    "TYPE": ("TSP", "ATSP", "HCP", "TOUR"),
     "EDGE_WEIGHT_TYPE": (*_FUNCTIONS, "EXPLICIT"),
     "EDGE_WEIGHT_FORMAT": ("FUNCTION", *_LAYOUTS),
     "EDGE_DATA_FORMAT": ("EDGE_LIST", "ADJ_LIST"),
@@ -44,7 +44,7 @@ _COARSE = 5
 
 
 class _File:
-    """The entries and sections of a file of any of the three types."""
+    """The entries and sections of a file of any of these types."""
 
     def __init__(self, source: Source) -> None:
         self.lines = lines = Lines(source)
@@ -53,6 +53,8 @@ class _File:
         self.first = 1
         """The number of the first city."""
         self.triangle: list[int] | None = None
+        self.square: list[int] | None = None
+        """All rows of a matrix that is not symmetric."""
         self.edges: list[tuple[int, int]] | None = None
         self.fixed: list[tuple[int, int]] = []
         self.tours: list[list[int]] = []
@@ -87,7 +89,7 @@ class _File:
             if choice not in _CHOICES[key]:
                 known = ", ".join(_CHOICES[key])
                 advice = "; for a tour of its places, make it TSP and keep only their section" * (
-                    key == "TYPE" and choice != "ATSP"
+                    key == "TYPE"
                 )
                 raise lines.error(f"{key} {shown(choice)} is not supported, only {known}{advice}")
         elif key == "DIMENSION":
@@ -204,11 +206,14 @@ class _File:
         for i in range(n):
             if layout == "FULL_MATRIX":
                 row, column = values[i * n : i * n + i], values[i : i * n : n]
+                if row != column and self.entries.get("TYPE") == "ATSP":
+                    self.square = values
+                    break
                 if row != column:
                     j = next(j for j in range(i) if row[j] != column[j])
                     raise lines.error(
                         f"the matrix is not symmetric: from {i + 1} to {j + 1} is {row[j]}, "
-                        f"and back is {column[j]}"
+                        f"and back is {column[j]}; for directions, begin with TYPE: ATSP"
                     )
             elif layout.startswith("LOWER"):
                 start = len(triangle) + i * diagonal
@@ -276,6 +281,8 @@ def read(source: Source, unrounded: str | None = None) -> Instance:
     if kind == "TOUR":
         raise source.error(None, "the file holds a tour, not a graph")
     instance = Instance(range(file.first, file.first + file.n))
+    if kind == "ATSP" and (file.fixed or file.edges is not None):
+        raise source.error(None, "an ATSP file is read only as a matrix, without listed edges")
     instance._fixed_edges = list(dict.fromkeys((min(pair), max(pair)) for pair in file.fixed))
     points = file.points.get("DISPLAY_DATA_SECTION") or file.points.get("NODE_COORD_SECTION")
     instance._coordinates = [(point[0], point[1]) for point in points or ()] or None
@@ -293,6 +300,12 @@ def read(source: Source, unrounded: str | None = None) -> Instance:
         raise file.lines.truncated("an EDGE_DATA_SECTION")
     elif metric is None:
         raise file.lines.error("the file has no EDGE_WEIGHT_TYPE")
+    elif file.square is not None:
+        n, instance._directed = file.n, True
+        instance._tails = [u for u in range(n) for _ in range(n - 1)]
+        instance._heads = [v for u in range(n) for v in range(n) if v != u]
+        del file.square[:: n + 1]
+        instance._edge_data["weight"] = file.square
     else:
         instance._metric = metric
     return instance

@@ -19,6 +19,8 @@ class Kind(Enum):
     CYCLE = auto()
     TOUR = auto()
     """A cycle through all vertices."""
+    WALK = auto()
+    """It may repeat vertices and edges, and a closed one lists its start again at the end."""
     VERTICES = auto()
     FOREST = auto()
     """Vertices that are chosen for the sake of the edges between them."""

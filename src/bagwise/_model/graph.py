@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -25,6 +26,11 @@ class Bags:
     @property
     def width(self) -> int:
         return max(map(len, self.bags), default=0) - 1
+
+    def with_vertex(self, vertex: int) -> Bags:
+        """With a vertex in every bag, which may be adjacent to all."""
+        bags = [bag if vertex in bag else [*bag, vertex] for bag in self.bags]
+        return Bags(bags or [[vertex]], self.links)
 
     def mapped(self, image: Sequence[int]) -> Bags:
         """The decomposition of a minor, where v became `image[v]`, or was deleted if that is -1."""
@@ -107,6 +113,45 @@ class Graph:
                 if weights[edge] < weights[best.setdefault(pair, edge)]:
                     best[pair] = edge
         return list(best.values())
+
+    def with_apex(self, neighbours: Sequence[int], weights: Sequence[int] = ()) -> Graph:
+        """Add vertex n, and after the graph's own edges one to each neighbour, by default free."""
+        return Graph(
+            self.n + 1,
+            [*self.tails, *neighbours],
+            [*self.heads, *[self.n] * len(neighbours)],
+            [*self.weights, *(weights or [0] * len(neighbours))],
+            self.given and self.given.with_vertex(self.n),
+        )
+
+    def trail(
+        self, edges: Iterable[int], first: int | None, last: int | None, directed: bool = False
+    ) -> tuple[list[int], list[int]]:
+        """The vertices and the edges of a walk that uses each edge as often as it is listed.
+
+        It leads from `first` and to `last`, where those are given. This is Hierholzer's algorithm.
+        """
+        edges = sorted(edges, reverse=True)
+        leaving: dict[int, list[int]] = {}
+        surplus: Counter[int] = Counter()
+        for i, edge in enumerate(edges):
+            tail, head = self.tails[edge], self.heads[edge]
+            leaving.setdefault(tail, []).append(i)
+            leaving.setdefault(head, []).extend([i] * (not directed))
+            surplus[tail] += 1
+            surplus[head] -= 1
+        if first is None:
+            ends = [v for v, more in surplus.items() if (more > 0 if directed else more % 2)]
+            first = min(set(ends) - {last} or ([last] if last is not None else leaving), default=0)
+        used, path, walk = [False] * len(edges), [(first, -1)], []
+        while path:
+            here = path[-1][0]
+            if not (found := leaving.get(here)):
+                walk.append(path.pop())
+            elif not used[i := found.pop()]:
+                used[i] = True
+                path.append((self.other_end(edges[i], here), edges[i]))
+        return [v for v, _ in reversed(walk)], [edge for _, edge in walk[-2::-1]]
 
     def components(self, pace: Pace = iter) -> list[int]:
         """For each vertex, the smallest vertex of its component."""

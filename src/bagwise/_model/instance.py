@@ -78,8 +78,7 @@ class Instance:
 
         if self._source is not None:
             return self._source.copy()
-        kind = "Multi" * (self._keys is not None) + "Di" * self._directed + "Graph"
-        graph = getattr(networkx, kind)()
+        graph = self._empty_networkx()
         graph.add_nodes_from(
             (label, attributes_at(self._vertex_data, v)) for v, label in enumerate(self._labels)
         )
@@ -106,6 +105,12 @@ class Instance:
             facts.append(f"a decomposition of width {self._bags.width}")
         name = f" {self._name!r}" if self._name else ""
         return f"<Instance{name}: {', '.join(facts)}>"
+
+    def _empty_networkx(self) -> Any:
+        import networkx
+
+        kind = "Multi" * (self._keys is not None) + "Di" * self._directed + "Graph"
+        return getattr(networkx, kind)()
 
     def _keep_edges(self, edges: Sequence[int]) -> None:
         def kept(values: Any) -> Any:

@@ -142,16 +142,21 @@ def ordered(u: int, v: int) -> tuple[int, int]:
     return (u, v) if u < v else (v, u)
 
 
+def pair_in(instance: Instance, u: int, v: int) -> tuple[int, int]:
+    """What stands for the ends of an edge: an arc's as they are, and others in ascending order."""
+    return (u, v) if u < v or instance._directed else (v, u)
+
+
 def edges_between(
     instance: Instance, pairs: Iterable[Sequence[int]]
 ) -> dict[tuple[int, int], list[int]]:
-    """The edges that join each pair of vertices, under the pair in ascending order."""
-    found: dict[tuple[int, int], list[int]] = {ordered(*pair): [] for pair in pairs}
+    """The edges that join each pair of vertices, under the pair as `pair_in` gives it."""
+    found: dict[tuple[int, int], list[int]] = {pair_in(instance, *pair): [] for pair in pairs}
     touched = {v for pair in found for v in pair}
-    tails, heads = instance._tails, instance._heads
+    tails, heads, directed = instance._tails, instance._heads, instance._directed
     for edge in compress(count(), map(touched.__contains__, tails)):
         u, v = tails[edge], heads[edge]
-        if v in touched and (pair := (u, v) if u < v else (v, u)) in found:
+        if v in touched and (pair := (u, v) if u < v or directed else (v, u)) in found:
             found[pair].append(edge)
     return found
 

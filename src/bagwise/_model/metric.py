@@ -39,7 +39,8 @@ class Metric:
     """`kind` is one of TSPLIB's or of `METRICS`, on points, or EXPLICIT with `triangle`.
 
     Points have `xs`, `ys` and perhaps `more` axes. GEO and haversine have the latitude first.
-    `triangle` holds the distance of i and j < i at position i(i-1)/2 + j.
+    `triangle` holds the distance of i and j < i at position i(i-1)/2 + j. With `hub`, the last of
+    the n cities has no entries there, and is at distance 0 from all.
     """
 
     kind: str
@@ -48,6 +49,7 @@ class Metric:
     ys: Sequence[float] = ()
     triangle: Sequence[int] = ()
     more: Sequence[Sequence[float]] = ()
+    hub: bool = False
 
     @property
     def axes(self) -> list[Sequence[float]]:
@@ -55,7 +57,7 @@ class Metric:
 
     def distance(self, i: int, j: int) -> Any:
         kind = self.kind
-        if i == j:
+        if i == j or (self.hub and max(i, j) == self.n - 1):
             return 0
         if kind == "EXPLICIT":
             return self.triangle[max(i, j) * (max(i, j) - 1) // 2 + min(i, j)]

@@ -17,6 +17,8 @@ from bagwise._model.instance import Instance
 from bagwise._model.metric import Metric
 
 Number = int | float | Fraction | Decimal
+Load = Callable[[list[Any]], Any]
+"""From the absolute weights to the highest sum that a solver may form of them, which must fit."""
 
 # Floats are scaled until their sum has this many bits.
 _ROUNDED_SUM_BITS = 61
@@ -36,8 +38,7 @@ class Weights:
     scale: int | Fraction = 1
     integral: bool = True
     rounded: bool = False
-    headroom: int = 0
-    """So many more of the largest weight would still fit the limit on their sum."""
+    load: Load = sum
 
     def total(self, items: Iterable[int]) -> Any:
         return add([self.own[i] for i in items])
@@ -49,7 +50,7 @@ class Weights:
     def clamped(self, low: float, high: float) -> Weights:
         """The same own weights, scaled afresh as if none lay outside the range."""
         values = [min(max(float(w), low), high) for w in self.own]
-        return replace(_round(values, self.headroom), own=self.own)
+        return replace(_round(values, self.load), own=self.own)
 
 
 def add(numbers: Sequence[Any]) -> Any:
@@ -129,6 +130,7 @@ def edge_weights(
     negative: bool = False,
     free: Collection[int] = (),
     extra: Sequence[Any] = (),
+    load: Load = sum,
 ) -> Weights:
     """The `free` edges weigh 0. `extra` are checked numbers that follow on the same scale."""
 
@@ -150,7 +152,7 @@ def edge_weights(
         others = f", as do {len(lacking) - 1:,} more edges" if len(lacking) > 1 else ""
         own = instance._weight_name if weight == "weight" else weight
         warnings.warn(f"{name(lacking[0])} has no {own!r} and so weighs 1{others}", stacklevel=2)
-    return scaled([*numbers, *extra] if extra else numbers)
+    return scaled([*numbers, *extra] if extra else numbers, load)
 
 
 def check_distances(metric: Metric) -> None:
@@ -193,25 +195,25 @@ def _are_finite(values: Sequence[Any]) -> bool:
     return all(map(math.isfinite, filter(float.__instancecheck__, values)))
 
 
-def scaled(values: Sequence[Any], headroom: int = 0) -> Weights:
+def scaled(values: Sequence[Any], load: Load = sum) -> Weights:
     """Checked values on one scale."""
     kinds = set(map(type, values))
     if kinds <= {int}:
-        if not _fit(values, headroom):
-            raise InputError(f"{_TOO_LARGE}. Divide them, or give them as floats")
+        if not _fit(values, load):
+            room = ", with room for this problem's own sums" * _fit(values, sum)
+            raise InputError(f"{_TOO_LARGE}{room}. Divide them, or give them as floats")
         return Weights(values, values)
     try:
         integers, scale = (_as_decimals if float in kinds else _as_fractions)(values) or ((), 0)
-        if scale and _fit(integers, headroom):
+        if scale and _fit(integers, load):
             return Weights(values, integers, scale, integral=False)
-        return _round(values, headroom)
+        return _round(values, load)
     except OverflowError:
         raise InputError("the weights are too large: their sum overflows a float") from None
 
 
-def _fit(integers: Sequence[int], headroom: int) -> bool:
-    extra = headroom and headroom * max(map(abs, integers), default=0)
-    return sum(map(abs, integers)) + extra < MAX_WEIGHT_SUM
+def _fit(integers: Sequence[int], load: Load) -> bool:
+    return bool(load(list(map(abs, integers))) < MAX_WEIGHT_SUM)
 
 
 def _as_decimals(values: Sequence[Any]) -> tuple[list[int], int] | None:
@@ -238,12 +240,14 @@ def _as_fractions(values: Sequence[Any]) -> tuple[list[int], int] | None:
     return [n * (scale // d) for n, d in ratios], scale
 
 
-def _round(values: Sequence[Any], headroom: int) -> Weights:
-    total = math.fsum([*map(abs, values), headroom * max(map(abs, values), default=0)])
+def _round(values: Sequence[Any], load: Load) -> Weights:
+    sizes = [abs(float(w)) for w in values]
+    if math.isinf(total := math.fsum(sizes) if load is sum else load(sizes)):
+        raise OverflowError
     # One bit is left for the rounding errors, which sum to at most half the number of weights.
     shift = _ROUNDED_SUM_BITS - 1 - math.frexp(total)[1]
     integers = [round(math.ldexp(w, shift)) for w in values]
-    return Weights(values, integers, Fraction(2) ** shift, False, True, headroom)
+    return Weights(values, integers, Fraction(2) ** shift, False, True, load)
 
 
 def graph_of(instance: Instance, weights: Weights) -> Graph:

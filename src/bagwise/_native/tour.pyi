@@ -27,6 +27,21 @@ class Network:
     def undo(self, mark: int, /) -> None: ...
     def commit(self) -> None: ...
 
+class Streets:
+    def __init__(
+        self,
+        n: int,
+        tails: Sequence[int],
+        heads: Sequence[int],
+        weights: Sequence[int],
+        directed: bool,
+        /,
+    ) -> None: ...
+    def distances(self, source: int, targets: Sequence[int], runtime: Runtime, /) -> list[int]: ...
+    def nearest_distances(self, stops: Sequence[int], runtime: Runtime, /) -> list[int]: ...
+    def nearest_first(self, stops: Sequence[int], runtime: Runtime, /) -> list[int]: ...
+    def walk(self, order: Sequence[int], runtime: Runtime, /) -> list[int] | None: ...
+
 class Cities:
     @overload
     def __init__(
@@ -35,6 +50,7 @@ class Cities:
         n: int,
         axes: Sequence[Sequence[float]],
         triangle: Sequence[int],
+        hub: bool,
         fixed: _Pairs,
         /,
     ) -> None: ...

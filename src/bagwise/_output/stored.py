@@ -10,7 +10,7 @@ from typing import Any, TypeVar, get_args
 from bagwise._model.answer import Answer, Kind, Status
 from bagwise._model.errors import InputError
 from bagwise._model.instance import Instance
-from bagwise._model.labels import Numbering, edges_between, ordered, stored, with_key
+from bagwise._model.labels import Numbering, edges_between, pair_in, stored, with_key
 from bagwise._output.numbers import digits, parse_digits
 
 FORMAT = 1
@@ -24,6 +24,7 @@ _PARAMETER_TYPES: dict[str, Any] = {
     "leaves": list,
     "existing": (list, str),
     "prizes": (list, str, int),
+    "stops": (list, type(None)),
     "k": int,
     "at_most": _NUMBER,
     "weight": (str, int, type(None)),
@@ -36,7 +37,7 @@ def _relabelled(result: A, label: Callable[[Any], Any], key: Callable[[Any], Any
     def edges(listed: Any) -> list[tuple[Any, ...]]:
         return [(*map(label, edge[:2]), *map(key, edge[2:])) for edge in listed]
 
-    for name in ("terminals", "sources", "leaves"):
+    for name in ("terminals", "sources", "leaves", "stops"):
         if parameters.get(name) not in (None, True, False):
             parameters[name] = list(map(label, parameters[name]))
     if isinstance(parameters.get("existing"), list):
@@ -47,8 +48,9 @@ def _relabelled(result: A, label: Callable[[Any], Any], key: Callable[[Any], Any
         if parameters.get(end) is not None:
             parameters[end] = label(parameters[end])
     stats = result.stats
-    if isinstance(stats.get("unreachable"), list):
-        stats = {**stats, "unreachable": list(map(label, stats["unreachable"]))}
+    for name in ("unreachable", "order"):
+        if isinstance(stats.get(name), list):
+            stats = {**stats, name: list(map(label, stats[name]))}
     return replace(
         result,
         parameters=parameters,
@@ -149,7 +151,7 @@ def attach(result: A, instance: Instance) -> A:
         keyed = {}
         for i, edge in enumerate(result.edges):
             if len(edge) == 3 and None not in (ends := list(map(numbering.find, edge[:2]))):
-                keyed[i] = ordered(*ends)  # type: ignore[arg-type]
+                keyed[i] = pair_in(instance, *ends)  # type: ignore[arg-type]
         between = edges_between(instance, keyed.values())
         for i, pair in keyed.items():
             u, v, key = result.edges[i]

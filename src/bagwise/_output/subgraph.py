@@ -4,16 +4,14 @@ from __future__ import annotations
 
 from typing import Any
 
-import networkx as nx
-
 from bagwise._model.answer import Answer
 from bagwise._model.errors import InputError
 from bagwise._model.instance import Instance, attributes_at
-from bagwise._model.labels import Numbering, edges_between, ordered, with_key
+from bagwise._model.labels import Numbering, edges_between, pair_in, with_key
 
 
 def subgraph(result: Answer, instance: Instance) -> Any:
-    graph = nx.Graph() if instance._keys is None else nx.MultiGraph()
+    graph = instance._empty_networkx()
     if (source := instance._source) is None:
         _copy_columns(result, instance, graph)
         return graph
@@ -33,7 +31,7 @@ def _copy_columns(result: Answer, instance: Instance, graph: Any) -> None:
         if instance._coordinates is not None and instance._coordinates[v] is not None:
             attributes.setdefault("pos", instance._coordinates[v])
         graph.add_nodes_from([(instance._labels[v], attributes)])
-    pairs = [ordered(*numbering.numbers(edge[:2], "vertex")) for edge in result.edges]
+    pairs = [pair_in(instance, *numbering.numbers(edge[:2], "vertex")) for edge in result.edges]
     between = edges_between(instance, pairs)
     for edge, pair in zip(result.edges, pairs, strict=True):
         found = between[pair] if len(edge) == 2 else with_key(instance, between[pair], edge[2])

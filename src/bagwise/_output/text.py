@@ -14,6 +14,7 @@ from bagwise._model.labels import Numbering, concorde_tour
 from bagwise._output.numbers import in_full
 
 _SETS = (Kind.VERTICES, Kind.FOREST)
+_CYCLES = (Kind.CYCLE, Kind.TOUR)
 _NO_SOLUTION = ("INFEASIBLE", "UNKNOWN")
 _KEYWORDS = (*_NO_SOLUTION, "VALUE", "TOUR_SECTION", "-1", "EOF")
 _WORD = re.compile(r'"(?:[^"\\]|\\.)*"(?=\s|$)|\S+')
@@ -91,7 +92,7 @@ class SolutionFile:
                 raise InputError(f"{self._name}: the file holds more than one tour")
             result.vertices = order
             if kind not in _SETS:
-                result.edges = list(pairwise(order if kind is Kind.PATH else order + order[:1]))
+                result.edges = list(pairwise(order + order[:1] if kind in _CYCLES else order))
         result.value = self._value
         return result
 

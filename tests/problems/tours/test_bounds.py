@@ -29,7 +29,7 @@ RUN = Run(threads=1)
 
 
 def metric_cities(metric):
-    return native.Cities(metric.kind, metric.n, metric.axes, metric.triangle, [])
+    return native.Cities(metric.kind, metric.n, metric.axes, metric.triangle, False, [])
 
 
 @pytest.mark.parametrize("kind", KINDS)

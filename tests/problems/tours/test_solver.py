@@ -195,7 +195,7 @@ def test_without_preprocessing_a_large_metric_is_too_wide_but_has_a_tour():
 
 def test_merging_combines_what_each_tour_does_better():
     # Each tour of twelve points on a line goes back and forth once, in a place of its own.
-    cities = native.Cities("EUC_2D", 12, [range(12), [0] * 12], [], [])
+    cities = native.Cities("EUC_2D", 12, [range(12), [0] * 12], [], False, [])
     tours = [[0, 2, 1, *range(3, 12)], [*range(8), 9, 8, 10, 11]]
     run, best = Run(threads=1), Incumbent()
     TourMerger(cities, native.Landscape(cities, run.native), (), run, best).merge(tours, 1.0)

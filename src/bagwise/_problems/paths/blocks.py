@@ -15,7 +15,7 @@ from typing import NamedTuple
 from bagwise._engine.depth_first import DepthFirstForest
 from bagwise._engine.incumbent import Incumbent, Relay
 from bagwise._engine.run import Run
-from bagwise._model.graph import Bags, Graph
+from bagwise._model.graph import Graph
 from bagwise._problems.paths.cycles import lightest_cycle
 from bagwise._problems.paths.long_walks import component_bounds
 
@@ -43,21 +43,6 @@ class _Tail(NamedTuple):
 
 def negated(graph: Graph) -> Graph:
     return replace(graph, weights=[-w for w in graph.weights])
-
-
-def with_vertex(bags: Bags, vertex: int) -> Bags:
-    return Bags([[*bag, vertex] for bag in bags.bags] or [[vertex]], bags.links)
-
-
-def with_apex(graph: Graph, neighbours: Sequence[int], weights: Sequence[int] = ()) -> Graph:
-    """Add vertex n, and after the graph's own edges one to each neighbour, by default free."""
-    return Graph(
-        graph.n + 1,
-        [*graph.tails, *neighbours],
-        [*graph.heads, *[graph.n] * len(neighbours)],
-        [*graph.weights, *(weights or [0] * len(neighbours))],
-        graph.given and with_vertex(graph.given, graph.n),
-    )
 
 
 def heaviest_cycle(graph: Graph, run: Run, best: Incumbent) -> None:
@@ -116,7 +101,7 @@ def _best_path(
     if graph.m == 1:
         best.offer(-graph.weights[0] - sum(bonuses), range(3))
     else:
-        closed = negated(with_apex(graph, range(graph.n), bonuses))
+        closed = negated(graph.with_apex(range(graph.n), bonuses))
         lightest_cycle(closed, run, best, graph.n, None if start is None else graph.m + start)
 
 

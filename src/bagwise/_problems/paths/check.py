@@ -12,9 +12,6 @@ from bagwise._problems.tours.check import require_walk
 
 def longest_path(witness: Witness) -> Any:
     require_walk(witness, closed=False)
-    for end, vertex in (("source", witness.vertices[0]), ("target", witness.vertices[-1])):
-        if (label := witness.parameter(end)) is not None:
-            require(witness.number(label) == vertex, f"the path's {end} is not {label!r}")
     return witness.edge_value(max)
 
 

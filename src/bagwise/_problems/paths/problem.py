@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable
+from dataclasses import replace
+from functools import partial
 from typing import Any, Unpack
 
 from bagwise._api.call import Call
-from bagwise._api.causes import Causes
 from bagwise._api.objective import Objective
-from bagwise._api.problem import Option, Options, Problem
+from bagwise._api.problem import AS_PATH, ENDS, Option, Options, Problem
 from bagwise._api.result import Result
 from bagwise._api.solve import ask
 from bagwise._engine.incumbent import Incumbent
@@ -20,6 +21,7 @@ from bagwise._model.weights import Weights, graph_of
 from bagwise._problems.paths import check
 from bagwise._problems.paths import solve as paths
 from bagwise._problems.tours.check import tour
+from bagwise._problems.tours.walks import Ends, solve_walk
 
 
 def hamiltonian_cycle(graph: Any, **options: Unpack[Options]) -> Result:
@@ -28,6 +30,7 @@ def hamiltonian_cycle(graph: Any, **options: Unpack[Options]) -> Result:
     Parameters
     ----------
     graph : graph
+        It may be directed.
     **options
         The common keywords; see `help(bagwise)`.
 
@@ -53,6 +56,7 @@ def hamiltonian_path(
     Parameters
     ----------
     graph : graph
+        It may be directed.
     source, target : vertex, optional
         Where the path must start and end.
     **options
@@ -72,7 +76,13 @@ def hamiltonian_path(
     return ask(HAMILTONIAN_PATH, graph, options, source=source, target=target)
 
 
-def longest_path(graph: Any, weight: Hashable = "weight", **options: Unpack[Options]) -> Result:
+def longest_path(
+    graph: Any,
+    weight: Hashable = "weight",
+    source: Hashable = None,
+    target: Hashable = None,
+    **options: Unpack[Options],
+) -> Result:
     """Find the heaviest path that repeats no vertex. One vertex alone is a path of weight 0.
 
     Parameters
@@ -80,6 +90,8 @@ def longest_path(graph: Any, weight: Hashable = "weight", **options: Unpack[Opti
     graph : graph
     weight : str or None
         The edge attribute with the weights, which may be negative. None counts the edges.
+    source, target : vertex, optional
+        Where the path must start and end.
     **options
         The common keywords; see `help(bagwise)`.
 
@@ -94,7 +106,7 @@ def longest_path(graph: Any, weight: Hashable = "weight", **options: Unpack[Opti
     >>> bagwise.longest_path(nx.star_graph(5)).value
     2
     """
-    return ask(LONGEST_PATH, graph, options, weight=weight)
+    return ask(LONGEST_PATH, graph, options, weight=weight, source=source, target=target)
 
 
 def longest_cycle(graph: Any, weight: Hashable = "weight", **options: Unpack[Options]) -> Result:
@@ -175,30 +187,27 @@ def k_cycle(graph: Any, k: int, **options: Unpack[Options]) -> Result:
 def _hamiltonian_cycle(call: Call) -> None:
     if call.instance._fixed_edges:
         # With unit weights every tour is optimal, and the tour solver knows about fixed edges.
-        from bagwise._problems.tours.problem import best_tour
+        from bagwise._problems.tours.problem import best_tour, no_tour
 
+        call.explain = no_tour
         best_tour(call, call.graph()[1])
         call.settle(call.result.status != "unknown", call.result.value is not None)
         call.result.bound = None
     else:
-        call.explain = Causes.no_hamiltonian_walk
-        _find(call, call.n >= 3, paths.hamiltonian_cycle)
+        _hamiltonian(call, None)
 
 
 def _hamiltonian_path(call: Call, source: Any = None, target: Any = None) -> None:
-    first = None if source is None else call.numbering.number(source, "source")
-    last = None if target is None else call.numbering.number(target, "target")
-    for name, end in (("source", first), ("target", last)):
-        call.result.parameters[name] = None if end is None else call.instance._labels[end]
-    same = "A path cannot end where it starts." if first is not None and first == last else None
-    call.explain = lambda causes: same or causes.no_hamiltonian_walk([first, last])
-    _find(
-        call,
-        call.n == 1 or (call.n > 1 and (first is None or first != last)),
-        lambda graph, run, best: paths.hamiltonian_path(graph, first, last, run, best),
-        first,
-        last,
-    )
+    _hamiltonian(call, call.ends(source, target))
+
+
+def _hamiltonian(call: Call, ends: Ends) -> None:
+    def solve(graph: Graph, run: Run, best: Incumbent) -> None:
+        solve_walk(replace(graph, weights=[0] * graph.m), ends, directed, run, best)
+
+    directed = call.instance._directed
+    call.explain = lambda causes: causes.no_hamiltonian_walk(ends or ())
+    _find(call, bool(ends) or directed or call.n >= 3, solve, *(ends or ()))
 
 
 def _k_path(call: Call, k: int) -> None:
@@ -232,8 +241,15 @@ def _find(
         call.report_walk(edges, ones, first, last)
 
 
-def _longest_path(call: Call, weight: Hashable = "weight") -> None:
-    _longest(call, weight, paths.longest_path, call.n - 1)
+def _longest_path(
+    call: Call, weight: Hashable = "weight", source: Any = None, target: Any = None
+) -> None:
+    if source is None and target is None:
+        _longest(call, weight, paths.longest_path, call.n - 1)
+    else:
+        call.question += (ends := call.ends(source, target))
+        _longest(call, weight, partial(paths.longest_path_between, *ends), call.n - 1, ends)
+        call.explain = lambda causes: causes.in_pieces([v for v in ends if v is not None])
 
 
 def _longest_cycle(call: Call, weight: Hashable = "weight") -> None:
@@ -241,7 +257,11 @@ def _longest_cycle(call: Call, weight: Hashable = "weight") -> None:
 
 
 def _longest(
-    call: Call, weight: Hashable, solver: Callable[[Graph, Run, Incumbent], None], size: int
+    call: Call,
+    weight: Hashable,
+    solver: Callable[[Graph, Run, Incumbent], None],
+    size: int,
+    ends: Ends = None,
 ) -> None:
     call.result.parameters["weight"] = weight
     if (metric := call.instance._metric) is not None and call.n:
@@ -252,7 +272,7 @@ def _longest(
     call.explain = lambda _: (
         _too_few(call, 1) or "The graph has no cycle of three or more vertices."
     )
-    _, weights = call.graph(weight, negative=True)
+    _, weights = call.graph(weight, negative=True, load=_with_ends if ends else sum)
 
     def solve(weights: Weights, best: Incumbent) -> None:
         if call.n:
@@ -260,7 +280,12 @@ def _longest(
 
     edges = call.optimize(Objective(weights, size, sign=-1), solve)
     if edges is not None:
-        call.report_walk(edges, weights)
+        call.report_walk(edges, weights, *(ends or ()))
+
+
+def _with_ends(weights: list[Any]) -> Any:
+    """Each end adds an edge that outweighs all others, and the tour solver needs twice the sum."""
+    return 8 * sum(weights)
 
 
 _K = Option("-k", "whole", "K", "A path of exactly, or a cycle of at least, K vertices.")
@@ -269,6 +294,7 @@ HAMILTONIAN_CYCLE = Problem(
     _hamiltonian_cycle,
     Kind.TOUR,
     tour,
+    directed=True,
     help="Find a cycle or a path through all vertices.",
     example="board.gr --path --source 1",
 )
@@ -277,11 +303,9 @@ HAMILTONIAN_PATH = Problem(
     _hamiltonian_path,
     Kind.PATH,
     check.hamiltonian_path,
-    options=(
-        Option("--source", "vertex", "S", "Where the path starts."),
-        Option("--target", "vertex", "T", "Where the path ends."),
-    ),
-    switch=Option("--path", "nothing", help="A path instead of a cycle."),
+    directed=True,
+    options=ENDS,
+    switch=AS_PATH,
 )
 LONGEST_PATH = Problem(
     "longest_path",
@@ -291,6 +315,7 @@ LONGEST_PATH = Problem(
     weighs="edges",
     help="Find the longest path, or one of K vertices.",
     example="roads.csv -k 12",
+    options=ENDS,
 )
 LONGEST_CYCLE = Problem(
     "longest_cycle",

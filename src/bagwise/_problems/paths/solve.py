@@ -1,4 +1,4 @@
-"""Hamiltonian, longest and long-enough paths and cycles, all as lightest cycles.
+"""Longest and long-enough paths and cycles, all as lightest cycles.
 
 A path is a cycle through an added apex. Weights are negated where the heaviest is wanted.
 """
@@ -14,42 +14,44 @@ from bagwise._engine.depth_first import DepthFirstForest
 from bagwise._engine.incumbent import Incumbent, Relay
 from bagwise._engine.run import Run
 from bagwise._model.graph import Bags, Graph
-from bagwise._problems.paths.blocks import (
-    heaviest_cycle,
-    heaviest_path,
-    negated,
-    with_apex,
-    with_vertex,
-)
+from bagwise._native.tour import Streets
+from bagwise._problems.paths.blocks import heaviest_cycle, heaviest_path, negated
 from bagwise._problems.paths.cycles import are_cheap, by_tables, tables_seconds
 from bagwise._problems.paths.long_walks import component_bounds, core_edges, heavy_walks
-from bagwise._problems.tours.solve import solve_tour
 
 _WALK_STEPS_PER_SECOND = 1e5  # Of the tables' estimate: about a tenth of their time.
 _MOST_WALK_STEPS = 100_000  # Caps those, as the tour solver searches better.
 _NARROW = 10  # A depth-first decomposition of at most this width goes to the tables at once.
 
 
-def hamiltonian_cycle(graph: Graph, run: Run, best: Incumbent) -> None:
-    _tour_of_unweighted(graph, (), graph.m, run, best)
-
-
-def hamiltonian_path(
-    graph: Graph, source: int | None, target: int | None, run: Run, best: Incumbent
-) -> None:
-    ends = [v for v in (source, target) if v is not None]
-    if graph.n == 1:
-        best.offer(0, [])
-    elif len(set(ends)) == len(ends):
-        others = [v for v in range(graph.n) if v not in ends and len(ends) < 2]
-        fixed = range(graph.m, graph.m + len(ends))
-        _tour_of_unweighted(with_apex(graph, ends + others), fixed, graph.m, run, best)
-
-
 def longest_path(graph: Graph, run: Run, best: Incumbent) -> None:
     if graph.n:
         best.offer(0, [])
         _heaviest(graph, run, best, cycle=False)
+
+
+def longest_path_between(
+    source: int | None, target: int | None, graph: Graph, run: Run, best: Incumbent
+) -> None:
+    """Each given end gets an edge to a new vertex, which outweighs all the graph's own."""
+    ends = [v for v in (source, target) if v is not None]
+    streets = Streets(graph.n, graph.tails, graph.heads, [1] * graph.m, False)
+    if (first := streets.walk(ends, run.native)) is None:
+        return
+    best.offer(-graph.weight_of(first), first)
+    if source != target:
+        own, heavy = graph.m, sum(map(abs, graph.weights)) + 1
+        for end in ends:
+            graph = _with_pendant(graph, end, heavy)
+        relay = Relay(best, lambda edges: (e for e in edges if e < own), offset=len(ends) * heavy)
+        _heaviest(graph, run, relay, cycle=False)
+
+
+def _with_pendant(graph: Graph, vertex: int, weight: int) -> Graph:
+    if (given := graph.given) is not None:
+        link = next(i for i, bag in enumerate(given.bags) if vertex in bag), len(given.bags)
+        given = Bags([*given.bags, [vertex, graph.n]], [*given.links, link])
+    return replace(graph.with_apex([vertex], [weight]), given=given)
 
 
 def longest_cycle(graph: Graph, run: Run, best: Incumbent) -> None:
@@ -85,17 +87,6 @@ def k_cycle(graph: Graph, k: int, run: Run, best: Incumbent) -> None:
 
 def _must_use_given(graph: Graph, run: Run) -> bool:
     return graph.given is not None and not run.preprocess
-
-
-def _tour_of_unweighted(
-    graph: Graph, fixed: Sequence[int], own_edges: int, run: Run, best: Incumbent
-) -> None:
-    found = Incumbent()
-    try:
-        solve_tour(replace(graph, weights=[0] * graph.m), list(fixed), run, found)
-    finally:
-        if found.value is not None:
-            best.offer(0, [e for e in found.items if e < own_edges])
 
 
 def _at_least(
@@ -143,8 +134,8 @@ def _heaviest(
     elif cycle:
         by_tables(negated(simple), run, relay, candidates=candidates)
     else:
-        closed = with_apex(negated(simple), sorted({*simple.tails, *simple.heads}))
-        candidates = [with_vertex(bags, graph.n) for bags in candidates]
+        closed = negated(simple).with_apex(sorted({*simple.tails, *simple.heads}))
+        candidates = [bags.with_vertex(graph.n) for bags in candidates]
         by_tables(closed, run, relay, graph.n, candidates=candidates)
 
 

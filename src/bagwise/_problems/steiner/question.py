@@ -15,7 +15,7 @@ from bagwise._engine.incumbent import Incumbent, Relay
 from bagwise._engine.options import flag
 from bagwise._formats.convert import listed
 from bagwise._model.errors import InputError
-from bagwise._model.graph import Bags, Graph
+from bagwise._model.graph import Graph
 from bagwise._model.selections import edge_list, existing_edges
 from bagwise._model.weights import Weights, add
 from bagwise._problems.steiner.demands import Demands
@@ -131,8 +131,7 @@ class _Places:
         for v in self.sources:
             image[v] = first
         tails, heads = ([image[v] for v in side] for side in (graph.tails, graph.heads))
-        given = graph.given
-        given = given and Bags([sorted({*bag, first}) for bag in given.bags], given.links)
+        given = graph.given and graph.given.with_vertex(first)
         return Graph(graph.n, tails, heads, graph.weights, given)
 
     def demands(self, prizes: Sequence[int]) -> Demands:

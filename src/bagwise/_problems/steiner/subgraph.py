@@ -69,7 +69,8 @@ def _heaviest(call: Call, weight: Hashable = "weight") -> None:
     if weight is not None and (lacking := [v for v, w in enumerate(given) if w is None]):
         others = f", as do {len(lacking) - 1:,} more" * (len(lacking) > 1)
         warnings.warn(f"{name(lacking[0])} has no {weight!r} and so weighs 1{others}", stacklevel=2)
-    weights = scaled(checked(given, name, True), headroom=instance._edge_count() + call.n)
+    items = instance._edge_count() + call.n
+    weights = scaled(checked(given, name, True), lambda w: sum(w) + items * max(w, default=0))
     call.question.append(weights.scaled)
     graph, _ = call.graph()
 

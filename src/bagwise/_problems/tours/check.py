@@ -1,4 +1,4 @@
-"""Whether a witness is a tour."""
+"""Whether a witness is a tour, or a path through all vertices."""
 
 from __future__ import annotations
 
@@ -7,21 +7,29 @@ from typing import Any
 
 from bagwise._api.witness import Witness, require
 from bagwise._model.errors import VerificationError
-from bagwise._model.labels import ordered
+from bagwise._model.labels import ordered, pair_in
 
 
 def require_walk(witness: Witness, *, closed: bool) -> None:
-    """The edges join the vertices in their order."""
-    order = witness.vertices
+    """The edges join the vertices in their order. An open walk has the ends that were asked for."""
+    order, instance = witness.vertices, witness.instance
     require(order, "the solution has no vertices")
-    require(len(order) >= 3 or not closed, "a cycle needs three vertices")
-    steps = [ordered(u, v) for u, v in pairwise(order + order[:1] if closed else order)]
+    if closed:
+        require(len(order) >= 3 - instance._directed, "a cycle needs three vertices, or two arcs")
+    steps = [pair_in(instance, u, v) for u, v in pairwise(order + order[:1] if closed else order)]
     require(sorted(steps) == sorted(witness.pairs), "the edges do not follow the vertices")
+    for end, vertex in () if closed else (("source", order[0]), ("target", order[-1])):
+        if (label := witness.parameter(end)) is not None:
+            require(witness.number(label) == vertex, f"the path's {end} is not {label!r}")
 
 
-def tour(witness: Witness) -> Any:
-    require_walk(witness, closed=True)
+def tour(witness: Witness, closed: bool = True) -> Any:
+    require_walk(witness, closed=closed)
     witness.require_all_vertices("is not visited")
     for pair in {ordered(*pair) for pair in witness.instance._fixed_edges} - set(witness.pairs):
         raise VerificationError(f"the fixed edge {witness.name(pair)} is not used")
     return witness.edge_value()
+
+
+def spanning_path(witness: Witness) -> Any:
+    return tour(witness, closed=False)

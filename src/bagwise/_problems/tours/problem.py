@@ -1,4 +1,4 @@
-"""The traveling salesman and tour merging, in the caller's terms."""
+"""The traveling salesman's tours and paths, and tour merging, in the caller's terms."""
 
 from __future__ import annotations
 
@@ -8,9 +8,9 @@ from itertools import pairwise
 from typing import Any, Unpack
 
 from bagwise._api.call import Call
-from bagwise._api.causes import Causes
+from bagwise._api.causes import EXHAUSTED, Causes
 from bagwise._api.objective import Objective
-from bagwise._api.problem import Option, Options, Problem
+from bagwise._api.problem import AS_PATH, ENDS, Option, Options, Problem
 from bagwise._api.result import Result
 from bagwise._api.solve import ask
 from bagwise._engine.incumbent import Incumbent
@@ -21,12 +21,13 @@ from bagwise._model.labels import edges_between, ordered
 from bagwise._model.metric import Metric
 from bagwise._model.weights import Weights, add, check_distances, column, edge_weights, graph_of
 from bagwise._problems.tours import check
-from bagwise._problems.tours.solve import solve_metric_tour, solve_tour
 from bagwise._problems.tours.tables import costs
+from bagwise._problems.tours.walks import Ends, solve_metric_walk, solve_walk
 
 Pair = tuple[int, int]
 
 _TIE_BITS = 41  # Tours of rounded weights that agree in so many bits, or to 4.5e-13, are a tie.
+_REPEATS = " To allow repeats, use shortest_route (bagwise route)."
 
 
 def traveling_salesman(
@@ -37,7 +38,7 @@ def traveling_salesman(
     Parameters
     ----------
     graph : graph
-        The tour uses the fixed edges of a TSPLIB file.
+        The tour follows the arcs of a directed one, and uses the fixed edges of a TSPLIB file.
     weight : str or None
         The edge attribute with the weights, which may be negative.
     **options
@@ -46,7 +47,8 @@ def traveling_salesman(
     Returns
     -------
     Result
-        `vertices` is the tour and `value` its weight; "infeasible" if there is none.
+        `vertices` is the tour and `value` its weight; "infeasible" if there is none. For a round
+        that may pass a vertex twice, see `shortest_route`.
 
     Examples
     --------
@@ -56,6 +58,41 @@ def traveling_salesman(
     6
     """
     return ask(TRAVELING_SALESMAN, graph, options, weight=weight)
+
+
+def traveling_salesman_path(
+    graph: Any,
+    source: Hashable = None,
+    target: Hashable = None,
+    weight: Hashable = "weight",
+    **options: Unpack[Options],
+) -> Result:
+    """Find the cheapest path that visits every vertex once, and does not return.
+
+    Parameters
+    ----------
+    graph : graph
+        As for `traveling_salesman`.
+    source, target : vertex, optional
+        Where the path must start and end.
+    weight : str or None
+        The edge attribute with the weights, which may be negative.
+    **options
+        The common keywords; see `help(bagwise)`.
+
+    Returns
+    -------
+    Result
+        `vertices` is the path and `value` its weight; "infeasible" if there is none.
+
+    Examples
+    --------
+    >>> import bagwise
+    >>> places = bagwise.from_points({"a": (0, 0), "b": (5, 0), "c": (2, 0), "d": (9, 0)})
+    >>> bagwise.traveling_salesman_path(places, source="c").vertices
+    ['c', 'a', 'b', 'd']
+    """
+    return ask(TRAVELING_SALESMAN_PATH, graph, options, source=source, target=target, weight=weight)
 
 
 def merge_tours(
@@ -97,26 +134,36 @@ def merge_tours(
     return ask(MERGE_TOURS, graph, options, tours=tours, weight=weight)
 
 
-def _traveling_salesman(call: Call, weight: Hashable = "weight") -> None:
+def _traveling_salesman(call: Call, weight: Hashable = "weight", ends: Ends = None) -> None:
     call.result.parameters["weight"] = weight
-    call.explain = _no_tour
+    call.explain = lambda causes: no_tour(causes, ends, _REPEATS)
     metric = call.instance._metric
     if metric is not None:
         call.result.bound = call.n * min(0, min(metric.triangle, default=0))
-    if metric is not None and weight is not None and call.decomposition is None and call.n >= 3:
+    usual = call.n >= 3 and not (ends and ends[0] is not None and ends[0] == ends[1])
+    if metric is not None and weight is not None and call.decomposition is None and usual:
         column(call.instance, weight, of_vertices=False)
         check_distances(metric)
-        _metric_tour(call, metric)
+        _metric_tour(call, metric, ends)
     else:
-        best_tour(call, call.graph(weight, negative=True)[1])
+        best_tour(call, call.graph(weight, negative=True)[1], ends=ends)
 
 
-def _no_tour(causes: Causes) -> str | None:
-    fixed = "No tour has all the fixed edges." if causes.instance._fixed_edges else None
-    return causes.no_hamiltonian_walk() or fixed
+def _traveling_salesman_path(
+    call: Call, source: Any = None, target: Any = None, weight: Hashable = "weight"
+) -> None:
+    call.question += (ends := call.ends(source, target))
+    _traveling_salesman(call, weight, ends)
 
 
-def _metric_tour(call: Call, metric: Metric) -> None:
+def no_tour(causes: Causes, ends: Ends = None, hint: str = "") -> str | None:
+    cause = causes.no_hamiltonian_walk(ends or ())
+    if cause is None and causes.instance._fixed_edges:
+        return f"No {'path' if ends else 'tour'} has all the fixed edges."
+    return cause if causes.in_pieces() else (cause or EXHAUSTED) + hint
+
+
+def _metric_tour(call: Call, metric: Metric, ends: Ends) -> None:
     call.open_checkpoint(metric.kind, metric.xs, metric.ys, metric.triangle, *metric.more)
     result, best = call.result, Incumbent()
     whole, scale = metric.in_integers()
@@ -130,16 +177,16 @@ def _metric_tour(call: Call, metric: Metric) -> None:
     if error:
         best.tolerance = lambda value: min(max(2 * error, _tie(value)), 2 * _tie(value))
     with call.within_limits():
-        solve_metric_tour(whole, call.instance._fixed_edges, call.run, best)
+        solve_metric_walk(whole, ends, call.run, best, call.instance._fixed_edges)
     call.settle(best.proved or not call.stopped, best.value is not None)
     if best.bound is not None:
         result.bound = own(best.bound - error)
     if best.value is not None:
-        first = best.items.index(0)
+        first = 0 if ends else best.items.index(0)
         order = best.items[first:] + best.items[:first]
-        result.vertices = call.labels(order)
-        result.edges = list(pairwise(result.vertices + result.vertices[:1]))
-        result.value = add([metric.distance(u, v) for u, v in pairwise([*order, order[0]])])
+        steps = order if ends else [*order, order[0]]
+        result.vertices, result.edges = call.labels(order), list(pairwise(call.labels(steps)))
+        result.value = add([metric.distance(u, v) for u, v in pairwise(steps)])
         if error:
             call.run.stats["precision"] = own(2 * error + best.tolerance(best.value))
 
@@ -148,9 +195,11 @@ def _tie(value: int) -> int:
     return abs(value) >> _TIE_BITS
 
 
-def best_tour(call: Call, weights: Weights, seeds: Sequence[Sequence[Pair]] = ()) -> None:
-    """Find the best tour. Each seed is a known tour, as its pairs of vertices."""
-    instance, call.explain = call.instance, _no_tour
+def best_tour(
+    call: Call, weights: Weights, seeds: Sequence[Sequence[Pair]] = (), ends: Ends = None
+) -> None:
+    """Find the best tour or path. Each seed is a known tour, as its pairs of vertices."""
+    instance = call.instance
     fixed_pairs = {ordered(*pair) for pair in instance._fixed_edges}
     wanted = fixed_pairs.union(*seeds)
     between = edges_between(instance, wanted) if wanted else {}
@@ -159,7 +208,8 @@ def best_tour(call: Call, weights: Weights, seeds: Sequence[Sequence[Pair]] = ()
         return [min(between[pair], key=weights.own.__getitem__) for pair in pairs]
 
     def solve(weights: Weights, best: Incumbent) -> None:
-        if call.n < 3 or not all(between[pair] for pair in fixed_pairs):
+        too_few = call.n < 3 and not (ends or instance._directed)
+        if too_few or not all(between[pair] for pair in fixed_pairs):
             return
         graph = graph_of(instance, weights)
         # A checkpoint's slices are known by their cutoff, so that must not vary between releases.
@@ -169,15 +219,16 @@ def best_tour(call: Call, weights: Weights, seeds: Sequence[Sequence[Pair]] = ()
             if fixed_pairs.issubset(seed):
                 edges = lightest(seed)
                 best.offer(graph.weight_of(edges), edges)
-        solve_tour(graph, lightest(sorted(fixed_pairs)), call.run, best)
+        solve_walk(graph, ends, instance._directed, call.run, best, lightest(sorted(fixed_pairs)))
 
     edges = call.optimize(Objective(weights, call.n), solve)
     if edges is not None:
-        call.report_walk(edges, weights)
+        call.report_walk(edges, weights, *(ends or ()))
 
 
 def _merge_tours(call: Call, tours: Any, weight: Hashable = "weight") -> None:
     call.result.parameters["weight"] = weight
+    call.explain = no_tour
     if isinstance(tours, str | bytes) or not isinstance(tours, Iterable):
         raise InputError(f"tours must be a list of tours, not {tours!r}")
     seeds = [_steps(call, tour, f"tour {i}") for i, tour in enumerate(tours, 1)]
@@ -238,13 +289,25 @@ TRAVELING_SALESMAN = Problem(
     Kind.TOUR,
     check.tour,
     weighs="edges",
-    help="Find the cheapest cycle through all vertices.",
+    directed=True,
+    help="Find the cheapest cycle, or path, through all vertices.",
     example="berlin52.tsp --time-limit 30 --output best.tour",
     costs=("tsp, hamilton", lambda _: costs()),
+)
+TRAVELING_SALESMAN_PATH = Problem(
+    "traveling_salesman_path",
+    _traveling_salesman_path,
+    Kind.PATH,
+    check.spanning_path,
+    weighs="edges",
+    directed=True,
+    options=ENDS,
+    switch=AS_PATH,
 )
 MERGE_TOURS = TRAVELING_SALESMAN._replace(
     name="merge_tours",
     solve=_merge_tours,
+    directed=False,
     help="Find the best tour in the union of some tours.",
     example="a280.tsp first.tour second.tour third.tour",
     options=(Option("tours", "tours", "TOUR..."),),

@@ -83,7 +83,7 @@ def solve_metric_tour(
 def _solve_metric(metric: Metric, fixed: set[tuple[int, int]], run: Run, best: Incumbent) -> None:
     n = metric.n
     run.native.require(8 * len(metric.triangle) + 50 * n)
-    cities = native.Cities(metric.kind, n, metric.axes, metric.triangle, sorted(fixed))
+    cities = native.Cities(metric.kind, n, metric.axes, metric.triangle, metric.hub, sorted(fixed))
     if run.preprocess and n > _FEW_CITIES:
         _solve_cities(cities, fixed, None, run, best)
     elif n <= MAX_WIDTH + 1:

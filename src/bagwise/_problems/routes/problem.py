@@ -1,0 +1,143 @@
+"""The shortest route, in the caller's terms."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable
+from typing import Any, Unpack
+
+from bagwise._api.call import Call
+from bagwise._api.causes import Causes
+from bagwise._api.objective import Objective
+from bagwise._api.problem import ENDS, Option, Options, Problem, vertex_list
+from bagwise._api.result import Result
+from bagwise._api.solve import ask
+from bagwise._engine.incumbent import Incumbent
+from bagwise._engine.options import flag
+from bagwise._model.answer import Kind
+from bagwise._model.errors import InputError
+from bagwise._model.weights import Weights, graph_of
+from bagwise._problems.routes import check
+from bagwise._problems.routes.reach import unreachable
+from bagwise._problems.routes.solve import solve_route
+from bagwise._problems.routes.trip import Trip
+
+_MOST_PAIRS = 8_000_000  # The tour solver never sums more distances than this.
+
+
+def shortest_route(
+    graph: Any,
+    stops: Iterable[Hashable] | None = None,
+    source: Hashable = None,
+    target: Hashable = None,
+    closed: bool | None = None,
+    weight: Hashable = "weight",
+    **options: Unpack[Options],
+) -> Result:
+    """Find the cheapest walk that visits the stops. It may repeat vertices and edges.
+
+    Parameters
+    ----------
+    graph : graph
+        The walk follows the arcs of a directed one.
+    stops : iterable, optional
+        In any order. By default all vertices.
+    source, target : vertex, optional
+        Where the walk must start and end.
+    closed : bool, optional
+        Whether it returns to its start. By default it does, unless `target` is given.
+    weight : str or None
+        The edge attribute with the weights, which must not be negative.
+    **options
+        The common keywords; see `help(bagwise)`.
+
+    Returns
+    -------
+    Result
+        `vertices` and `edges` are the whole walk, so a round lists its start again at the end.
+        `stats["order"]` has the stops as they are first reached. If some cannot be, the problem is
+        "infeasible", and `stats["unreachable"]` lists them.
+
+    Examples
+    --------
+    >>> import bagwise
+    >>> streets = [("depot", "a", 1), ("a", "b", 1), ("b", "depot", 3), ("a", "farm", 2)]
+    >>> result = bagwise.shortest_route(streets, ["b", "farm"], source="depot", closed=False)
+    >>> result.value, result.vertices
+    (5, ['depot', 'a', 'b', 'a', 'farm'])
+
+    References
+    ----------
+    Cygan, Nederlof, Pilipczuk, Pilipczuk, van Rooij and Wojtaszczyk, "Solving connectivity problems
+    parameterized by treewidth in single exponential time", 2011.
+    """
+    arguments = {"source": source, "target": target, "closed": closed, "weight": weight}
+    return ask(SHORTEST_ROUTE, graph, options, stops=stops, **arguments)
+
+
+def _shortest_route(
+    call: Call,
+    stops: Any = None,
+    source: Any = None,
+    target: Any = None,
+    closed: bool | None = None,
+    weight: Hashable = "weight",
+) -> None:
+    call.result.parameters.update(stops=None, weight=weight)
+    wanted = range(call.n) if stops is None else call.vertices("stops", stops, "stop")
+    first, last = call.ends(source, target)
+    closed = last is None or first == last if closed is None else flag("closed", closed)
+    if closed and None not in (first, last) and first != last:
+        raise InputError("a closed route ends at its source, and so cannot have another target")
+    call.result.parameters["closed"] = closed
+    call.question += [first, last, closed]
+    if is_round := closed or (first is not None and first == last):
+        first = last = first if last is None else last
+    visited = list(dict.fromkeys(v for v in (first, *wanted, last) if v is not None))
+    trip = Trip(visited, None if is_round else (first, last), call.instance._directed)
+    call.explain = lambda causes: _cut_off(call, causes, trip, first)
+    # No distance exceeds the sum of all weights, and the tables take an edge at most twice.
+    factor = min(len(visited) ** 2, _MOST_PAIRS) + 2
+    _, weights = call.graph(weight, load=lambda sizes: factor * sum(sizes))
+
+    def solve(weights: Weights, best: Incumbent) -> None:
+        solve_route(graph_of(call.instance, weights), trip, call.run, best)
+
+    # A shortest walk uses an arc at most once for each stop, and an edge at most twice.
+    most_edges = call.n * (len(visited) if trip.directed else 2)
+    edges = call.optimize(Objective(weights, most_edges), solve)
+    if edges is None:
+        return
+    if not visited:
+        call.result.value = 0
+        return
+    if is_round or not edges:
+        first = last = visited[0]
+    call.report_walk(edges, weights, first, last, repeats=True)
+    labels = set(call.labels(visited))
+    call.run.stats["order"] = [v for v in dict.fromkeys(call.result.vertices) if v in labels]
+
+
+def _cut_off(call: Call, causes: Causes, trip: Trip, start: int | None) -> str:
+    apart = unreachable(causes.graph, trip, start)
+    call.run.stats["unreachable"] = call.labels(apart)
+    way = " along the arcs, with a way back" if trip.ends is None else " along the arcs"
+    share = f"{len(apart):,} of the {len(trip.stops):,} stops"
+    return f"{share} cannot be reached from the others{way * trip.directed}: {causes.named(apart)}."
+
+
+SHORTEST_ROUTE = Problem(
+    "shortest_route",
+    _shortest_route,
+    Kind.WALK,
+    check.route,
+    weighs="edges",
+    directed=True,
+    bound=0,
+    help="Find the cheapest walk through some stops.",
+    example="streets.graphml --stops school,clinic,mill --source depot --plot round.png",
+    options=(
+        *vertex_list("stops", "The vertices to visit, in any order. By default all."),
+        *ENDS,
+        Option("--open", "nothing", help="Do not return to the start.", denies="closed"),
+    ),
+)

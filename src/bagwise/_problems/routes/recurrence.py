@@ -1,0 +1,68 @@
+"""The graph-metric traveling salesman of Cut & Count, with stops.
+
+Edges that are taken up to twice make a walk if they are connected and only its ends have odd
+degree. The members are the walk's vertices, and a vertex's state is the parity of its degree.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Container, Mapping, Sequence
+from enum import IntEnum
+
+from bagwise.operators import Edge, PartitionTable, Recurrence
+
+_FLIP = {0: 1, 1: 0}
+
+
+class Use(IntEnum):
+    """The ways in which a walk may use a street that has stops along it (Ratliff and Rosenthal)."""
+
+    ONCE = 0
+    TWICE = 1
+    FROM_TAIL = 2
+    """To the last stop, and back."""
+    FROM_HEAD = 3
+    FROM_BOTH = 4
+    """Up to the widest gap between two stops, and back."""
+
+
+class Route(Recurrence[PartitionTable]):
+    """An item is `len(Use) * edge + use`."""
+
+    def __init__(
+        self,
+        fixed: Mapping[int, bool],
+        tails: Sequence[int],
+        returns: Mapping[int, Mapping[Use, int]],
+        odd: Container[int],
+        free_ends: int,
+    ) -> None:
+        """`returns` has, for each edge with stops, what the uses that turn back weigh."""
+        self.fixed, self.tails, self.returns = fixed, tails, returns
+        self.odd, self.free_ends = odd, free_ends
+
+    def leaf(self, table: PartitionTable) -> PartitionTable:
+        table = table.with_states(2, join=int.__xor__)
+        return table.with_counter("ends", at_most=self.free_ends) if self.free_ends else table
+
+    def introduce_vertex(self, table: PartitionTable, vertex: int) -> PartitionTable:
+        return table.insert(vertex, member=self.fixed.get(vertex, "either"))
+
+    def introduce_edge(self, table: PartitionTable, edge: Edge) -> PartitionTable:
+        tail, item = self.tails[edge.index], len(Use) * edge.index
+        head = edge.u + edge.v - tail
+        joined = table.having(tail, head).glue(tail, head)
+        once = joined.change_state(tail, _FLIP).change_state(head, _FLIP)
+        ways = [once.shift(edge.weight, item), joined.shift(2 * edge.weight, item + Use.TWICE)]
+        needed = {Use.FROM_TAIL: [tail], Use.FROM_HEAD: [head], Use.FROM_BOTH: [tail, head]}
+        for use, weight in self.returns.get(edge.index, {}).items():
+            ways.append(table.having(*needed[use]).shift(weight, item + use))
+        return ways[0].union(*ways[1:]) if edge.index in self.returns else table.union(*ways)
+
+    def forget(self, table: PartitionTable, vertex: int) -> PartitionTable:
+        """The other parity makes the vertex one of the free ends."""
+        parity = int(vertex in self.odd)
+        rows = table.in_state(vertex, parity)
+        if self.free_ends:
+            rows = rows.union(table.in_state(vertex, 1 - parity).count("ends"))
+        return rows.project(vertex, alone="finish")

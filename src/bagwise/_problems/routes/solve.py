@@ -1,0 +1,81 @@
+"""The shortest route: as a tour of the stops, or by the tables, whichever looks cheaper."""
+
+from __future__ import annotations
+
+import math
+
+from bagwise._engine.decomposition import plan, sketch
+from bagwise._engine.incumbent import Incumbent, Relay
+from bagwise._engine.run import Run
+from bagwise._model.graph import Graph
+from bagwise._native.tour import Streets
+from bagwise._problems.routes.distances import by_distances, first_route
+from bagwise._problems.routes.streets import junctions, without_dead_ends
+from bagwise._problems.routes.tables import by_tables, costs
+from bagwise._problems.routes.trip import Trip
+
+_FEW_STOPS = 25  # Their tour takes less time than a look at the graph's width.
+_PLAN_GAIN = 10  # How much cheaper than a sketch a plan may turn out.
+_SHARE_OF_TOURS = 0.5  # Of the tables' estimate, which the tour gets before them.
+_REPEATABLE_SECONDS = 20.0  # Where the clock may not end the tour's turn, such tables go first.
+
+
+def solve_route(graph: Graph, trip: Trip, run: Run, best: Incumbent) -> None:
+    """`best.items` are the edges of a walk, each as often as it is used, in any order."""
+    if len(trip.stops) < 2:
+        best.offer(0, ())
+        return
+    with run.overtime(), run.phase("search"):
+        first_route(graph, _streets(graph, trip), trip, run, best)
+    if best.value is None and not (trip.directed and trip.ends):
+        return  # Only a one-way street can lead the first route astray.
+    if len(trip.stops) == 2 and not (trip.directed and trip.free_ends == 2):
+        run.stats["method"] = "distances"
+    elif trip.directed or (
+        len(trip.stops) <= _FEW_STOPS and run.method == "auto" and run.preprocess
+    ):
+        by_distances(_streets(graph, trip), trip, run, best)
+    else:
+        _solve_undirected(graph, trip, run, best)
+
+
+def _streets(graph: Graph, trip: Trip) -> Streets:
+    return Streets(graph.n, graph.tails, graph.heads, graph.weights, trip.directed)
+
+
+def _solve_undirected(graph: Graph, trip: Trip, run: Run, whole: Incumbent) -> None:
+    with run.phase("shrink"):
+        component = graph.components(run.paced)
+        edges = graph.lightest_edges(run.paced)
+        edges = [e for e in edges if component[graph.tails[e]] == component[trip.stops[0]]]
+        twice: list[int] = []
+        if run.preprocess:
+            left, trip, twice = without_dead_ends(graph.with_edges(edges), trip, run)
+            edges, twice = [edges[e] for e in left], [edges[e] for e in twice] * 2
+        best = Relay(
+            whole, lambda own: [*twice, *(edges[e] for e in own)], offset=graph.weight_of(twice)
+        )
+        graph = graph.with_edges(edges)
+        if len(trip.stops) < 3 and run.preprocess:
+            solve_route(graph, trip, run, best)
+            run.stats["method"] = "reductions"
+            return
+        streets = junctions(graph, trip, run)
+    model = costs(streets.trip.stops)
+    with run.phase("decompose"):
+        schedule = sketch(streets.graph, model, run)
+    price, seconds = _price_of_tour(graph, trip, run), schedule.seconds if schedule else math.inf
+    if run.preprocess and seconds > _PLAN_GAIN * price:
+        with run.attempt(_SHARE_OF_TOURS * seconds / _PLAN_GAIN):
+            by_distances(_streets(graph, trip), trip, run, best)
+            return
+    by_tables(streets, plan(streets.graph, model, run), run, best)
+
+
+def _price_of_tour(graph: Graph, trip: Trip, run: Run) -> float:
+    """The seconds that the distances and their tour may well take, if there are few ties."""
+    k = len(trip.stops)
+    seconds = 0.02 + 5e-8 * k * graph.m + (k / 300) ** 3
+    if run.method != "auto" or run.repeatable:
+        return max(seconds, _REPEATABLE_SECONDS / _PLAN_GAIN)
+    return seconds

@@ -1,0 +1,23 @@
+"""What a route is asked for."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from bagwise._problems.tours.walks import Ends
+
+
+class Trip(NamedTuple):
+    stops: list[int]
+    """Distinct, and with the ends among them. A given start comes first."""
+    ends: Ends
+    """None for a round. Otherwise no vertex is both ends."""
+    directed: bool = False
+
+    @property
+    def free_ends(self) -> int:
+        return self.ends.count(None) if self.ends else 0
+
+    @property
+    def given_ends(self) -> list[int]:
+        return [v for v in self.ends or () if v is not None]
