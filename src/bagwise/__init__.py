@@ -1,7 +1,8 @@
 """Exact solvers for connectivity problems on graphs of small treewidth.
 
-Each solver takes a graph and returns a `Result`. The graph is a NetworkX `Graph` or `MultiGraph`,
-an iterable of (u, v) or (u, v, weight), a symmetric SciPy sparse matrix, or what `read` returns.
+Each solver takes a graph and returns a `Result`. The graph is a NetworkX graph, an iterable of
+(u, v) or (u, v, weight), a SciPy sparse matrix, or what `read` returns. Only routes, tours and
+Hamiltonicity take a directed one.
 
 Common keywords
 ---------------

@@ -38,9 +38,13 @@ ON_A_SQUARE = [1, 4, 4, 3, 3, 4, 2, 4, 1, 3, 4, 1, 10]
 
 
 @pytest.mark.parametrize("name", SOLVERS)
-def test_directed_graphs_are_refused(name):
+def test_directed_graphs_are_followed_or_refused(name):
+    ring = nx.DiGraph([(0, 3), (3, 2), (2, 1), (1, 0)])
+    if name in ("traveling_salesman", "hamiltonian_cycle", "hamiltonian_path"):
+        assert set(SOLVERS[name](ring).edges) <= set(ring.edges)
+        return
     with pytest.raises(InputError, match=r"bagwise.undirected\(graph\)"):
-        SOLVERS[name](nx.cycle_graph(4, nx.DiGraph))
+        SOLVERS[name](ring)
 
 
 @pytest.mark.parametrize(("name", "value"), list(zip(SOLVERS, ON_A_SQUARE, strict=True)))

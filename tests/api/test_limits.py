@@ -50,7 +50,7 @@ def test_a_closed_gap_is_a_proof_even_at_a_limit(monkeypatch):
     ("solver", "solve", "bound"),
     [
         (STEINER, lambda g: bagwise.steiner_tree(g, [0, 2]), 0),
-        ("bagwise._problems.tours.problem.solve_tour", bagwise.traveling_salesman, 0),
+        ("bagwise._problems.tours.walks.solve_tour", bagwise.traveling_salesman, 0),
         ("bagwise._problems.paths.solve.longest_path", bagwise.longest_path, 7.25),
         (FEEDBACK, bagwise.feedback_vertex_set, 0),
         (FEEDBACK, bagwise.maximum_induced_forest, 4),

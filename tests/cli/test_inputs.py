@@ -61,6 +61,9 @@ def solved(cli):
         ("tsp zero_based.tsp", 160),
         ("tsp man_2d.tsp", 180),
         ("merge euc.tsp concorde.sol", 160),
+        ("tsp open_route.csv --path --source A", 30),
+        ("tsp one_way_times.csv --directed", 11),
+        ("route dead_end.csv", 7),
         ("steiner through_house.csv --terminals house_a,house_b --sources plant --leaves", 120),
         ("merge zero_based.tsp concorde.sol", 160),
     ],
@@ -82,7 +85,7 @@ def test_read_rightly_without_a_word(solved, command, value):
         ("steiner gephi_directed.csv --terminals a,c", 7, "directions, which are ignored"),
         ("steiner island.csv --terminals plant,school,farm", None, "others: 'farm'"),
         ("steiner island.csv --terminals farm,plant,school --skip-unreachable", 70, "'farm'"),
-        ("tsp dead_end.csv", None, "degree 1: 'dead_end'"),
+        ("tsp dead_end.csv", None, "degree 1: 'dead_end'. To allow repeats, use shortest_route"),
     ],
 )
 def test_answered_with_a_word(solved, command, value, words):

@@ -114,3 +114,54 @@ def test_prizes_may_be_an_attribute_and_the_summary_counts_them(cli):
     nx.write_graphml(graph, "town.graphml")
     done = cli("prize", "town.graphml", "--prizes", "heat", "--sources", "plant")
     assert "value 16, profit 24" in done.err and "1 source, 2 prizes" in done.err
+
+
+@pytest.mark.parametrize(
+    ("header", "profit"),
+    [
+        ("node,revenue (EUR),year", 7),
+        ("node,year,annual_profit", 2030),
+        ("node,profit_margin,value", None),
+        ("node,revenue_year,amount", None),
+        ("node,weight,gain", None),
+    ],
+)
+def test_only_a_plain_name_chooses_among_columns_of_prizes(cli, header, profit):
+    Path("table.csv").write_text(f"{header}\na,7,2030\n")
+    done = cli("prize", "pipes.csv", "--prizes", "table.csv", "--json")
+    assert (
+        json.loads(done.out)["stats"]["profit"] == profit
+        if profit
+        else "--prize-column" in done.err
+    )
+
+
+def test_the_prizes_may_come_first(cli):
+    Path("table.csv").write_text("revenue,building\n7,a\n")
+    assert cli("prize", "pipes.csv", "--prizes", "table.csv").out == "VALUE 0\na\n"
+
+
+def test_each_list_obeys_its_own_column_of_flags(cli):
+    Path("roles.csv").write_text(
+        "node,terminal,leaf,source\na,no,yes,no\nb,yes,no,no\nj,no,no,yes\n"
+    )
+    lists = [f"--{name}-file=roles.csv" for name in ("terminals", "leaves", "sources")]
+    result = json.loads(cli("steiner", "pipes.csv", *lists, "--json").out)
+    assert [result["parameters"][name] for name in ("terminals", "leaves", "sources")] == [
+        ["b"],
+        ["a"],
+        ["j"],
+    ]
+    assert result["value"] == 7
+
+
+def test_the_marks_are_no_weights(cli):
+    Path("g.csv").write_text("from,to,laid\na,b,1\nb,c,0\nc,d,0\na,d,0\n")
+    line = ["steiner", "g.csv", "--terminals", "a,c", "--existing", "laid"]
+    assert "cannot both mark" in cli(*line).err
+    assert cli(*line, "--unweighted").out.startswith("VALUE 1\n")
+
+
+def test_terminals_that_replace_the_root_get_a_warning(cli):
+    Path("g.stp").write_text(GRAPH.format(WEIGHTED, "Terminals 2\nRootP 4\nTP 2 5\n"))
+    assert "so 4 need not be in the tree" in cli("prize", "g.stp", "--terminals", "1").err

@@ -64,7 +64,8 @@ def test_repeated_entries_add_up_in_a_copy():
     ("graph", "words"),
     [
         (nx.DiGraph([(1, 2)]), "bagwise.undirected"),
-        (nx.MultiDiGraph([(1, 2)]).edges, "bagwise.undirected"),
+        (nx.DiGraph([(1, 2)]).edges, "bagwise.undirected"),
+        (nx.MultiDiGraph([(1, 2)]).edges, "pass the graph itself"),
         (nx.MultiGraph([(1, 2)]).edges, "keys"),
         (sparse.csr_array([[0, 1], [2, 0]]), "not symmetric"),
         (sparse.coo_array(([0], ([0], [1])), shape=(2, 2)), "not symmetric"),

@@ -159,7 +159,7 @@ def test_tsplib_edge_data(load, triples):
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
-        ("TYPE: TSP", "TYPE: ATSP", "line 2: TYPE 'ATSP'"),
+        ("TYPE: TSP", "TYPE: SOP", "line 2: TYPE 'SOP'"),
         ("EUC_2D", "XRAY1", "XRAY1"),
         ("3 0 4\n", "", "declares 3 cities but lists 2"),
         ("EOF", "4 1 1", "line 9"),

@@ -21,7 +21,7 @@ from bagwise._model.errors import InputError, LimitReached
 from bagwise._model.graph import Graph
 from bagwise._model.instance import Instance
 from bagwise._model.labels import Numbering
-from bagwise._model.selections import PRIZE
+from bagwise._model.selections import PRIZE, chosen
 from bagwise._model.weights import Weights, edge_weights, graph_of
 
 # A named method gets a graph whole if it has at most so many vertices and edges, and its tables
@@ -53,7 +53,7 @@ class Call:
     def terminals(self, terminals: Any) -> list[int]:
         """The distinct terminals, the caller's or else the file's, which are recorded."""
         if terminals is not None:
-            numbers: Sequence[int] = self.numbering.numbers(terminals, "terminal")
+            numbers: Sequence[int] = self.numbering.numbers(chosen(terminals), "terminal")
         elif self.instance._terminals is not None:
             numbers = self.instance._terminals
         else:
@@ -71,7 +71,7 @@ class Call:
 
     def vertices(self, name: str, labels: Any, role: str) -> list[int]:
         """The distinct vertices of another argument, which is recorded."""
-        distinct = list(dict.fromkeys(self.numbering.numbers(labels, role)))
+        distinct = list(dict.fromkeys(self.numbering.numbers(chosen(labels), role)))
         self.result.parameters[name] = self.labels(distinct)
         self.question.append([name, sorted(distinct)])
         return distinct

@@ -67,7 +67,7 @@ class Causes:
         walk, free = "path" if ends else "tour", list(ends).count(None)
         if self.graph.n < (1 if ends else 2 if self.instance._directed else 3):
             return f"The graph has too few vertices for a {walk}."
-        if not free and len(set(ends)) == 1:
+        if not free and len(set(ends)) == 1 < self.graph.n:
             return "A path cannot end where it starts."
         if self.instance._metric:
             return None

@@ -38,7 +38,7 @@ def read_graph(settings: Settings, problem: Problem | None = None) -> Instance:
         weights = _table(path, instance, settings, weight, "weight")
         if missing := weights.count(None):
             warnings.warn(f"{path} leaves out {missing:,} vertices, which weigh 1", stacklevel=1)
-        instance._vertex_data[weight or "weight"] = weights
+        instance._vertex_data[weight or "weight"] = [1 if w is None else w for w in weights]
     if (path := settings.get("coordinates")) is not None:
         side_files.read_places(path, instance, encoding)
     if (path := settings.get("td")) is not None:
@@ -76,7 +76,7 @@ def vertices_of(name: str, numbering: Numbering, settings: Settings) -> list[Has
     """The list that the options `--NAME` or `--NAME-file` give, if they do."""
     role = "leaf" if name == "leaves" else name.removesuffix("s")
     if (path := settings.get(f"{name}_file")) is not None:
-        words = side_files.read_labels(path, settings["encoding"], known=numbering)
+        words = side_files.read_labels(path, settings["encoding"], known=numbering, role=role)
         if not words:
             raise InputError(f"{path}: the file lists no {name}")
         return _labels(numbering, words, f"{path}: {role}")

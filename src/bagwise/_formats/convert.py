@@ -89,7 +89,7 @@ def _from_view(view: Any) -> Instance:
     """`G.edges` and its kin, whose third item may be a key rather than a weight."""
     kind = type(view).__name__
     if kind.endswith("MultiEdgeView") or (kind.endswith("MultiEdgeDataView") and view.keys):
-        raise InputError("these edges carry keys, not weights; pass the MultiGraph itself")
+        raise InputError("these edges carry keys, not weights; pass the graph itself")
     if "Edge" not in kind:
         raise InputError(f"{_FORMS}, not {kind}")
     return _from_edges(view, kind.startswith(("Out", "In")))

@@ -35,6 +35,7 @@ _RARER_WEIGHTS = _words(
 )
 """These count only where no column has one of the usual names."""
 _PRIZES = _words("prize prizes revenue revenues profit reward income benefit penalty erlos ertrag")
+_BESIDE_PRIZES = _words("in eur euro euros usd gbp chf k total annual yearly net expected")
 _VAGUE_UNITS = _words("w m meters metres meter metre ft feet")
 _OTHER_QUANTITIES = _words(
     "diameter diam dia dn width depth height elevation elev altitude invert radius thickness speed "
@@ -214,5 +215,6 @@ def is_identifier(name: str) -> bool:
 
 
 def is_prize(name: str) -> bool:
-    words = words_of(name)
-    return not _PRIZES.isdisjoint(words) and _QUALIFIERS.isdisjoint(words)
+    """A "revenue (EUR)" is one, but not a "revenue year"."""
+    words = set(words_of(name)) - _BESIDE_PRIZES - _VERTICES
+    return bool(words) and words <= _PRIZES

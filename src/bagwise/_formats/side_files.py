@@ -15,13 +15,13 @@ def read_text(path: File, encoding: str | None = None) -> str:
 
 
 def read_labels(
-    path: File, encoding: str | None = None, *, known: Container[str] = ()
+    path: File, encoding: str | None = None, *, known: Container[str] = (), role: str = "terminal"
 ) -> list[str]:
     """A list of vertices. `known`, the texts that mean a vertex, tells a header from a label."""
     from bagwise._formats import terminals
 
     with opened(path, encoding) as text:
-        return terminals.read_labels(text, known)
+        return terminals.read_labels(text, known, role)
 
 
 def read_vertex_weights(

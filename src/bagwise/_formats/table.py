@@ -211,8 +211,10 @@ class Table:
             for i in others
             if naming.is_weight(names[i]) and (len(naming.words_of(names[i])) == 1 or not filled[i])
         ]
-        if self.noun == "prize":  # A cost or a distance beside it is no prize.
-            found = [i for i in found if folded(names[i]) in ("weight", "value")]
+        if self.noun == "prize":  # A cost or a distance is no prize, and a weight need not be.
+            vague = [i for i in found if numeric == [i] and folded(names[i]) in ("weight", "value")]
+            if found := [i for i in others if naming.is_prize(names[i])] or vague:
+                return found
         rivals = [i for i in numeric if not naming.is_identifier(names[i])]
         rivals = [i for i in rivals if i or not naming.is_edge(names[i])]
         guessed = not found or (naming.is_vague(names[found[0]]) and len(rivals) > 1)

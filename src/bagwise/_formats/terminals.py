@@ -1,4 +1,4 @@
-"""Files of terminals: lists, and tables with further columns, such as a flag or a score."""
+"""Files of terminals and the like: lists, and tables with further columns, such as a flag."""
 
 from __future__ import annotations
 
@@ -24,13 +24,14 @@ _FLAGS = {
         ["no", "n", "false", "f", "0", "0.0", "", "nein", "falsch", "non", "faux", "não"], False
     ),
 }
-_CHOOSING = {"terminal", "terminals", "required", "connect", "selected", "include", "stop", "seed"}
-"""The names of a column of flags that says which rows are meant."""
+_WANTED = {"terminal", "terminals", "required", "connect", "selected", "include", "stop", "seed"}
+_CHOOSING = {"source": {"source", "sources", "plant"}, "leaf": {"leaf", "leaves"}}
+"""The names of a column of flags that says which rows are meant, if not those of `_WANTED`."""
 _NODES = {"node", "vertex", "knoten", "noeud", "nodo"}
 """These speak of the graph, while an id or a site may be the table's own."""
 
 
-def read_labels(source: Source, known: Container[str]) -> list[str]:
+def read_labels(source: Source, known: Container[str], role: str) -> list[str]:
     """A label per line, all labels on one line, or a table with a column for them."""
     source.report_guessed_encoding()
     if source.line_count > MAX_VERTICES + 1:
@@ -56,13 +57,13 @@ def read_labels(source: Source, known: Container[str]) -> list[str]:
             named = list(range(len(cells)))
         # Without the graph's labels, a title over a single column cannot be told from a label.
         if named and (known or at == 0 or len(cells) > 1):
-            return _column(source, cells, rows[at + 1 :], named, known)
+            return _column(source, cells, rows[at + 1 :], named, known, role)
     wide = [row for row in rows if len(row.cells) > 1] if len(rows) > 1 else []
     rest = [cell for row in wide for cell in row.cells[1:]]
     odd = next((row for row in wide if not all(cell in known for cell in row.cells)), None)
     if odd and (known or not all(map(str.isdecimal, rest))):
         if all(looks_numeric(cell) or cell.lower() in _FLAGS for cell in rest):
-            return _column(source, [], rows, [0], known)
+            return _column(source, [], rows, [0], known, role)
         remedy = "quote a label that holds a delimiter, or head the column 'vertex'"
         raise source.error(odd.line, f"expected one vertex, found {listed(odd.cells)}; {remedy}")
     if wide and all(len(row.cells) == 2 for row in rows):
@@ -82,7 +83,12 @@ def _delimiter(texts: list[str], known: Container[str]) -> str:
 
 
 def _column(
-    source: Source, header: list[str], rows: list[Row], candidates: list[int], known: Container[str]
+    source: Source,
+    header: list[str],
+    rows: list[Row],
+    candidates: list[int],
+    known: Container[str],
+    role: str,
 ) -> list[str]:
     """The labels of a table: from the column with the most, and the rows that a flag chooses."""
     width = max([len(header), *(len(row.cells) for row in rows)])
@@ -101,13 +107,13 @@ def _column(
     for i in set(range(width) if numbered else nodes) - {chosen, *flags} if not sure else ():
         if all(cell in known for cell in columns[i]) and columns[i] != columns[chosen]:
             ours, other = (shown(names[j] or str(j + 1)) for j in (chosen, i))
-            cause = f"took column {ours} for the terminals, though {other} holds vertices too"
+            cause = f"took column {ours} for each {role}, though {other} holds vertices too"
             source.warn(None, f"{cause}; to choose one, head it 'vertex'")
     wanted = [True] * len(rows)
     for i in set(range(width)) - {chosen}:
         cells = [cell.lower() for cell in columns[i]]
         name, words = shown(names[i] or str(i + 1)), set(naming.words_of(names[i])) - {"is"}
-        choosing = bool(words) and words <= _CHOOSING
+        choosing = bool(words) and words <= _CHOOSING.get(role, _WANTED)
         if (
             i in flags
             and any(cells)
@@ -118,14 +124,12 @@ def _column(
             raise source.error(None, f"column {name} must hold only yes and no, or 1 and 0")
         elif len(set(cells)) > 1 and (
             (i in flags and not (header and naming.is_identifier(names[i])))
-            or "terminal" in cells
+            or role in cells
             or (not header and "0" in cells)
             or (choosing and (len(set(cells)) < len(cells) or not {"", "0"}.isdisjoint(cells)))
         ):
-            cause = f"took every row for a terminal, though column {name} may choose among them"
-            source.warn(
-                None, f"{cause}; if it does, head it 'terminal' and fill it with yes and no"
-            )
+            cause = f"took every row for a {role}, though column {name} may choose among them"
+            source.warn(None, f"{cause}; if it does, head it {role!r} and fill it with yes and no")
     for row, label, is_wanted in zip(rows, columns[chosen], wanted, strict=True):
         if is_wanted and not label:
             raise source.error(row.line, "the cell for a vertex is empty")

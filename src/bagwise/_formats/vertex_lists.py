@@ -17,13 +17,13 @@ def read_vertex_weights(source: Source, options: Options, noun: str) -> dict[str
     weight = table.find(options.weight, noun)
     column = table.find(options.source, "vertex")
     if column is None:
-        free = [i for i in range(len(table.names)) if i != weight] or [0]
+        free = [i for i in range(len(table.names)) if i != weight]
+        free = [i for i in free if not naming.is_prize(table.names[i])] or free or [0]
         named = [i for i in free if naming.is_vertex(table.names[i])]
         plain = [i for i in named if not naming.is_identifier(table.names[i])]
         column = (plain or named or free)[0]
     table.load([column])
-    named = [i for i in table.cells if noun == "prize" and naming.is_prize(table.names[i])]
-    candidates = named if named and weight is None else table.weight_candidates()
+    candidates = table.weight_candidates()
     if len(candidates) > 1:
         raise table.weight_doubt(candidates)
     if not candidates:
@@ -33,6 +33,8 @@ def read_vertex_weights(source: Source, options: Options, noun: str) -> dict[str
         table.lines, table.ends[0], table.numbers(candidates[0], f"the {noun}"), strict=True
     ):
         label = table.labels[vertex]
+        if noun == "prize" and value < 0:
+            raise source.error(line, f"vertex {shown(label)} has the negative prize {value}")
         if weights.setdefault(label, value) != value:
             raise source.error(line, f"vertex {shown(label)} is given a second, different {noun}")
     return weights

@@ -107,7 +107,7 @@ class Numbering:
                 unknown.append(label)
                 continue
             # True equals 1, so a mask would pass for the vertices 0 and 1.
-            if type(label) is not int and _is_flag(label) and not _is_flag(self.labels[vertex]):
+            if type(label) is not int and is_flag(label) and not is_flag(self.labels[vertex]):
                 raise InputError(f"{role} {label} is no vertex; list the vertices, not flags")
             if written and (named := self._by_name.get(label, vertex)) != vertex:
                 cause = f"was taken as an id, though it is also the name of {self.labels[named]!r}"
@@ -180,5 +180,5 @@ def concorde_tour(words: Sequence[str]) -> list[int] | None:
     return list(map(int, words[1:]))
 
 
-def _is_flag(label: Any) -> bool:
+def is_flag(label: Any) -> bool:
     return type(label).__name__ in ("bool", "bool_")

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
+from itertools import compress
 from typing import Any
 
 from bagwise._model.errors import InputError
 from bagwise._model.instance import Instance
-from bagwise._model.labels import Numbering, edges_between, ordered, with_key
+from bagwise._model.labels import Numbering, edges_between, is_flag, ordered, with_key
 from bagwise._model.weights import checked, column, own_name, vertex_namer
 
 PRIZE = "prize"
@@ -69,9 +70,21 @@ def existing_edges(
     return {e: ordered(instance._tails[e], instance._heads[e]) for e in edges}
 
 
+def chosen(vertices: Any) -> Any:
+    """The keys that a mapping of booleans marks. Any other stands for all its keys."""
+    flags = isinstance(vertices, Mapping) and all(map(is_flag, vertices.values()))
+    return list(compress(vertices, vertices.values())) if flags else vertices
+
+
+def _mark(value: Any) -> bool | None:
+    return _MARKS.get(str(value).strip().casefold())
+
+
 def edge_list(edges: Any) -> list[tuple[Hashable, ...]]:
-    """Each as (u, v) or (u, v, key). A graph stands for its edges."""
+    """Each as (u, v) or (u, v, key). A graph stands for its edges, and a mapping may mark them."""
     edges = getattr(edges, "edges", edges)
+    if isinstance(edges, Mapping) and None not in (marks := list(map(_mark, edges.values()))):
+        edges = compress(edges, marks)
     try:
         listed = [() if isinstance(edge, str | bytes) else tuple(edge) for edge in edges]
     except TypeError:
@@ -91,7 +104,7 @@ def _marked(instance: Instance, name: str) -> list[int]:
             f"an edge is listed twice with different values of {name!r}; make them agree, or keep "
             "both with multigraph=True (--multigraph)"
         )
-    marks = [_MARKS.get(str(value).strip().casefold()) for value in instance._edge_data[name]]
+    marks = list(map(_mark, instance._edge_data[name]))
     if None in marks:
         e = marks.index(None)
         ends = instance._labels[instance._tails[e]], instance._labels[instance._heads[e]]

@@ -16,6 +16,7 @@ from bagwise._output.numbers import brief
 
 _GRAPH, _SOLUTION, _MARKED, _BUILT, _DARK = "#b4bac2", "#1460aa", "#e2601c", "#2a9d5c", "#30343a"
 _MOST_LABELS = 40  # More would hide the graph.
+_MOST_RANKS, _MOST_ARROWS = 80, 200  # Of a route's stops and steps, only so many get one.
 _LONGEST_LABEL = 32  # In characters.
 _LITERAL = {"parse_math": False, "usetex": False}
 _SIDES = [(1, 1), (-1, 1), (1, -1), (-1, -1)]
@@ -49,11 +50,15 @@ def draw(
         marked = chosen
     elif kind is Kind.PATH:
         marked = chosen[:1] + chosen[1:][-1:]
+    elif kind is Kind.WALK:
+        marked = numbering.numbers(result.stats.get("order", ()), "stop")
     elif kind is Kind.TREE and "terminals" not in result.parameters:
         marked = [v for v, degree in Counter(edge_ends(result, numbering)).items() if degree == 1]
     else:
         marked = numbering.numbers(result.parameters.get("terminals") or (), "terminal")
     sources = numbering.numbers(result.parameters.get("sources") or (), "source")
+    if kind is Kind.WALK:
+        sources = chosen[:1]
     prized, inside = _prized(result, kind, instance, numbering), set(chosen)
     marked = list(dict.fromkeys([*marked, *(v for v in prized if v in inside)]))
     left_out = [v for v in prized if v not in inside]
@@ -89,17 +94,25 @@ def draw(
     if built:
         _segments(ax, points, *zip(*built, strict=True), color=_BUILT, lw=2.6 * thick, zorder=3.5)
     if left_out or sources or built:
-        key("source", sources, ls="", marker="s", color=_DARK)
-        key("connected", marked, ls="", marker="o", color=_MARKED)
+        key("start" if kind is Kind.WALK else "source", sources, ls="", marker="s", color=_DARK)
+        key("stop" if kind is Kind.WALK else "connected", marked, ls="", marker="o", color=_MARKED)
         key("left out", left_out, ls="", marker="o", color="white", mec=_DARK)
         key("new", built, color=_SOLUTION)
         key("existing", built, color=_BUILT)
         ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncols=5, frameon=False)
 
-    if labels or (labels is None and n <= _MOST_LABELS):
-        _write_labels(ax, instance, points, range(n), ends)
-    elif labels is None and len(named := marked + left_out + sources) <= _MOST_LABELS:
-        _write_labels(ax, instance, points, named, ends)
+    if kind is Kind.WALK or instance._directed:
+        _arrows(ax, points, ends, thick)
+
+    named: Sequence[int] = range(n) if labels or n <= _MOST_LABELS else marked + left_out + sources
+    if not (labels or (labels is None and len(named) <= _MOST_LABELS)):
+        named = ()
+    texts = {v: printable(str(instance._labels[v])) for v in named}
+    if kind is Kind.WALK:
+        for rank in range(0, len(marked), len(marked) // _MOST_RANKS + 1):
+            v = marked[rank]
+            texts[v] = f"{rank + 1}. {texts[v]}" if v in texts else str(rank + 1)
+    _write_labels(ax, points, texts, ends)
     title = f"{result.problem.replace('_', ' ').capitalize()}: {result.status}"
     if result.value is not None:
         title += f", value {brief(result.value)}"
@@ -119,11 +132,27 @@ def _prized(result: Answer, kind: Kind, instance: Instance, numbering: Numbering
     return [v for v, value in enumerate(values) if value > 0]
 
 
-def _write_labels(
-    ax: Any, instance: Instance, points: Any, vertices: Sequence[int], ends: list[int]
-) -> None:
+def _arrows(ax: Any, points: Any, ends: list[int], thickness: float) -> None:
+    """Arrowheads on some of the steps. They keep right, so both ways along a street show."""
+    import numpy as np
+    from matplotlib.markers import MarkerStyle
+    from matplotlib.path import Path
+
+    starts, steps = points[ends[0::2]], points[ends[1::2]] - points[ends[0::2]]
+    steps[:, 1] *= ax.get_aspect()
+    lengths = np.nan_to_num(np.hypot(*steps.T))
+    spaced = np.linspace(0, lengths.sum(), _MOST_ARROWS, endpoint=False)
+    head = MarkerStyle(Path([(1, 0), (-1, -1.1), (-0.6, 0), (1, 0)], closed=True))
+    for i in np.unique(np.searchsorted(np.cumsum(lengths), spaced, side="right")):
+        if i < len(steps):
+            marker = head.rotated(rad=math.atan2(steps[i, 1], steps[i, 0]))
+            place = 0.45 * starts[i] + 0.55 * points[ends[2 * i + 1]]
+            ax.plot(*place, marker=marker, ms=8 + 8 * thickness, color=_SOLUTION, mew=0, zorder=4)
+
+
+def _write_labels(ax: Any, points: Any, texts: dict[int, str], ends: list[int]) -> None:
     """Each label goes on the side of its vertex that is farthest from the solution's edges."""
-    angles: dict[int, list[float]] = {v: [] for v in vertices if not math.isnan(points[v].sum())}
+    angles: dict[int, list[float]] = {v: [] for v in texts if not math.isnan(points[v].sum())}
     for i, v in enumerate(ends):
         if v in angles:
             dx, dy = points[ends[i ^ 1]] - points[v]
@@ -133,7 +162,7 @@ def _write_labels(
             max((math.cos(a - math.atan2(y, x)) for a in taken), default=0) for x, y in _SIDES
         ]
         x, y = _SIDES[nearness.index(min(nearness))]
-        text = printable(str(instance._labels[v]))
+        text = texts[v]
         ax.annotate(
             text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…",
             points[v],

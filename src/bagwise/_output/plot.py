@@ -63,8 +63,8 @@ def plot(
 
             make = matplotlib.pyplot.figure
         ax = make(figsize=(8 * zoom, 6 * zoom), layout="constrained").add_subplot()
-    draw(ax, result, kind, instance, points, labels)
     ax.set_aspect(_aspect(instance, points, pos is not None))
+    draw(ax, result, kind, instance, points, labels)
     _choose_fonts(ax)
     if path is not None:
         from matplotlib import rc_context

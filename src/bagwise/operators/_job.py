@@ -39,10 +39,14 @@ class Optimization(Job):
         # A negative weight would only make the tables start over without the ceiling.
         ceiling = upper if min(self.graph.weights, default=0) >= 0 else None
         rules = partial(self.rules, {**self.settled, **fixed})
-        for row in fill(rules, self.graph, self.schedule, run, ceiling, gap).rows():
-            if row.finished == self.finishes and (upper is None or row.weight < upper):
-                return [row.weight, row.witness]
-        return None
+        rows = fill(rules, self.graph, self.schedule, run, ceiling, gap).rows()
+        # Solutions that differ in a counter have a row each.
+        row = min(
+            (r for r in rows if r.finished == self.finishes), key=lambda r: r.weight, default=None
+        )
+        if row is None or (upper is not None and row.weight >= upper):
+            return None
+        return [row.weight, row.witness]
 
     def lightest(self, run: Run) -> list[int] | None:
         run.stats["method"] = "plain" if run.method == "plain" else "rank"

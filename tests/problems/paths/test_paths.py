@@ -13,6 +13,7 @@ from bagwise._model.errors import LimitReached
 from bagwise._model.graph import Graph
 from bagwise._problems.paths import solve as paths
 from bagwise._problems.paths.long_walks import component_bounds, core_edges, heavy_walks
+from bagwise._problems.tours.walks import solve_walk
 
 graphs = brute.graphs(max_vertices=7, density=2, negative=True)
 options = st.fixed_dictionaries(
@@ -67,7 +68,7 @@ def test_k_cycle(graph, k, options):
 
 @given(brute.graphs(max_vertices=7), options)
 def test_hamiltonian_cycle(graph, options):
-    best = solved(paths.hamiltonian_cycle, graph, options=options)
+    best = solved(solve_walk, graph, None, False, options=options)
     valid = {cycle for cycle in brute.cycles(graph) if len(cycle) == graph.n}
     assert as_set(best) in valid if valid else best.value is None
 
@@ -76,7 +77,7 @@ def test_hamiltonian_cycle(graph, options):
 @given(graphs, st.data(), options)
 def test_hamiltonian_path(graph, data, options):
     source, target = (data.draw(st.none() | st.integers(0, graph.n - 1)) for _ in range(2))
-    best = solved(paths.hamiltonian_path, graph, source, target, options=options)
+    best = solved(solve_walk, graph, (source, target), False, options=options)
     valid = {
         frozenset(edges)
         for vertices, edges in brute.paths(graph)

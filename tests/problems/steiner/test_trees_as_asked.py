@@ -191,8 +191,24 @@ def test_the_heaviest_connected_subgraph_agrees_with_brute_force(options):
 
 
 def test_a_vertex_without_a_score_gets_a_warning():
-    with pytest.warns(UserWarning, match="vertex 0 has no 'weight' and so weighs 1, as do 2 more"):
-        assert heaviest(nx.path_graph(3)).value == 3
+    graph = nx.path_graph(3)
+    with pytest.raises(InputError, match="no vertex has a 'weight'"):
+        heaviest(graph)
+    graph.nodes[2]["weight"] = 5
+    with pytest.warns(UserWarning, match="vertex 0 has no 'weight' and so weighs 1, as do 1 more"):
+        assert heaviest(graph).value == 7
+
+
+@pytest.mark.parametrize(("no", "yes"), [(False, True), (0, 1), ("no", "yes")])
+def test_a_mapping_of_marks_stands_for_the_marked_edges(no, yes):
+    existing = {("plant", "j1"): yes, ("j1", "j2"): no}
+    assert bagwise.steiner_tree(HOUSES, ["plant", "b"], existing=existing).value == 16
+
+
+def test_a_mapping_of_booleans_stands_for_the_marked_vertices():
+    terminals, leaves = {"plant": True, "b": True, "j2": False}, {"a": False, "b": True}
+    result = bagwise.steiner_tree(HOUSES, terminals, leaves=leaves)
+    assert (result.value, result.parameters["terminals"]) == (26, ["plant", "b"])
 
 
 def test_a_limit_leaves_a_solution_and_a_bound():

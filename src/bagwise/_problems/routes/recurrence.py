@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Container, Mapping, Sequence
 from enum import IntEnum
+from operator import xor
 
 from bagwise.operators import Edge, PartitionTable, Recurrence
 
@@ -42,7 +43,7 @@ class Route(Recurrence[PartitionTable]):
         self.odd, self.free_ends = odd, free_ends
 
     def leaf(self, table: PartitionTable) -> PartitionTable:
-        table = table.with_states(2, join=int.__xor__)
+        table = table.with_states(2, join=xor)
         return table.with_counter("ends", at_most=self.free_ends) if self.free_ends else table
 
     def introduce_vertex(self, table: PartitionTable, vertex: int) -> PartitionTable:
@@ -57,7 +58,14 @@ class Route(Recurrence[PartitionTable]):
         needed = {Use.FROM_TAIL: [tail], Use.FROM_HEAD: [head], Use.FROM_BOTH: [tail, head]}
         for use, weight in self.returns.get(edge.index, {}).items():
             ways.append(table.having(*needed[use]).shift(weight, item + use))
-        return ways[0].union(*ways[1:]) if edge.index in self.returns else table.union(*ways)
+        table = ways[0].union(*ways[1:]) if edge.index in self.returns else table.union(*ways)
+        return self.look_ahead(table, {edge.u: edge.u_left, edge.v: edge.v_left})
+
+    def look_ahead(self, table: PartitionTable, edges_left: Mapping[int, int]) -> PartitionTable:
+        for vertex, left in edges_left.items():
+            if not left and not self.free_ends:
+                table = table.in_state(vertex, int(vertex in self.odd))
+        return table
 
     def forget(self, table: PartitionTable, vertex: int) -> PartitionTable:
         """The other parity makes the vertex one of the free ends."""

@@ -15,9 +15,10 @@ from bagwise._problems.routes.tables import by_tables, costs
 from bagwise._problems.routes.trip import Trip
 
 _FEW_STOPS = 25  # Their tour takes less time than a look at the graph's width.
-_PLAN_GAIN = 10  # How much cheaper than a sketch a plan may turn out.
+_LEAST_TURN = 0.1  # In seconds.
 _SHARE_OF_TOURS = 0.5  # Of the tables' estimate, which the tour gets before them.
-_REPEATABLE_SECONDS = 20.0  # Where the clock may not end the tour's turn, such tables go first.
+_PATIENT_SECONDS = 20.0
+"""Such tables run at once for a named method, and where the clock may not end the tour's turn."""
 
 
 def solve_route(graph: Graph, trip: Trip, run: Run, best: Incumbent) -> None:
@@ -64,18 +65,19 @@ def _solve_undirected(graph: Graph, trip: Trip, run: Run, whole: Incumbent) -> N
     model = costs(streets.trip.stops)
     with run.phase("decompose"):
         schedule = sketch(streets.graph, model, run)
-    price, seconds = _price_of_tour(graph, trip, run), schedule.seconds if schedule else math.inf
-    if run.preprocess and seconds > _PLAN_GAIN * price:
-        with run.attempt(_SHARE_OF_TOURS * seconds / _PLAN_GAIN):
+    seconds = schedule.seconds if schedule else math.inf
+    if run.preprocess and (turn := _turn_of_tours(seconds, graph, trip, run)):
+        with run.attempt(turn):
             by_distances(_streets(graph, trip), trip, run, best)
             return
     by_tables(streets, plan(streets.graph, model, run), run, best)
 
 
-def _price_of_tour(graph: Graph, trip: Trip, run: Run) -> float:
-    """The seconds that the distances and their tour may well take, if there are few ties."""
+def _turn_of_tours(seconds: float, graph: Graph, trip: Trip, run: Run) -> float:
+    """The time that the tour gets before tables with this estimate, which have a guarantee."""
     k = len(trip.stops)
-    seconds = 0.02 + 5e-8 * k * graph.m + (k / 300) ** 3
+    if _SHARE_OF_TOURS * seconds < _LEAST_TURN + 5e-8 * k * graph.m + 1e-6 * k * k:
+        return 0  # The distances and a first tour would use it up.
     if run.method != "auto" or run.repeatable:
-        return max(seconds, _REPEATABLE_SECONDS / _PLAN_GAIN)
-    return seconds
+        return math.inf if seconds > _PATIENT_SECONDS else 0
+    return math.inf if seconds > run.remaining() else _SHARE_OF_TOURS * seconds

@@ -16,7 +16,7 @@ from bagwise.operators._space import Pruning
 
 def costs(stops: list[int]) -> CostModel:
     """A member has a parity, which also doubles the partners of each row in a join."""
-    return CostModel(Growth(4, 3.2, 9), frozenset(stops), Growth(3.3, 2.8, 8), 1e-7, 3e-8, 4e-5)
+    return CostModel(Growth(4.3, 4.3, 9), frozenset(stops), Growth(3.6, 3.6, 8), 3e-8, 8e-8, 4e-5)
 
 
 def by_tables(streets: Junctions, schedule: Schedule, run: Run, best: Incumbent) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any, Unpack
 
@@ -170,6 +171,9 @@ def _prize_collecting(
     call.result.parameters["prizes"] = prizes
     call.run.stats["profit"] = None
     numbers = call.terminals(() if terminals is None and not instance._terminals else terminals)
+    if numbers and (dropped := sorted(set(instance._terminals or ()) - set(numbers))):
+        cause = f"the given terminals replace the file's, so {instance._labels[dropped[0]]!r}"
+        warnings.warn(f"{cause} need not be in the tree", stacklevel=2)
     answer(call, numbers, values, **arguments)
 
 

@@ -16,8 +16,10 @@ from bagwise._engine.options import flag
 from bagwise._formats.convert import listed
 from bagwise._model.errors import InputError
 from bagwise._model.graph import Graph
+from bagwise._model.instance import Instance
+from bagwise._model.labels import is_flag
 from bagwise._model.selections import edge_list, existing_edges
-from bagwise._model.weights import Weights, add
+from bagwise._model.weights import Weights, add, column, own_name
 from bagwise._problems.steiner.demands import Demands
 from bagwise._problems.steiner.reach import cut_off
 from bagwise._problems.steiner.solve import solve_steiner
@@ -47,6 +49,8 @@ def answer(
             existing = [edge[: 3 if call.instance._keys else 2] for edge in edge_list(existing)]
         free = existing_edges(call.numbering, call.instance, existing)
         parameters["existing"] = existing
+        if isinstance(existing, str):
+            _require_other_weights(call.instance, existing, weight)
     call.explain = lambda causes: f"{places.unreachable(causes)}; {_REMEDY}."
     if flag("skip_unreachable", skip_unreachable):
         parameters["skip_unreachable"] = True
@@ -79,6 +83,14 @@ def answer(
         call.run.stats["profit"] = add(gains)
 
 
+def _require_other_weights(instance: Instance, existing: str, weight: Hashable) -> None:
+    """A table's only column of numbers passes for its weights."""
+    marks = instance._edge_data[own_name(instance, existing, instance._edge_data)]
+    if marks is column(instance, weight, of_vertices=False):
+        remedy = "name other weights, or set weight=None (--unweighted)"
+        raise InputError(f"{existing!r} cannot both mark the edges and weigh them; {remedy}")
+
+
 def ends_of(graph: Graph, tree: Sequence[int], demands: Demands) -> set[int]:
     """The vertices of a solver's tree, if it has edges or no terminal."""
     if tree or demands.terminals:
@@ -96,7 +108,7 @@ class _Places:
             raise InputError("sources names no vertex")
         self.leaves: set[int] = set()
         self.apart: list[int] = []
-        if type(leaves).__name__ not in ("bool", "bool_", "NoneType"):
+        if leaves is not None and not is_flag(leaves):
             self.leaves = set(call.vertices("leaves", leaves, "leaf"))
         elif leaves:
             self.leaves = set(terminals) - set(self.sources)

@@ -13,6 +13,7 @@ from bagwise._problems.steiner import tables
 from bagwise._problems.steiner.branching import prove
 from bagwise._problems.steiner.demands import Demands
 from bagwise._problems.steiner.kernel import Kernel
+from bagwise._problems.steiner.reach import homes_of
 
 _FIRST_SEARCH_STEPS = 2e5  # Of local search on the first tree, before any reduction.
 _BYTES_PER_ITEM = 96  # The memory that must be free for each vertex and edge.
@@ -67,13 +68,12 @@ def _first_trees(graph: Graph, network: native.Network, run: Run) -> Iterator[li
         ]
         if pairs:
             yield [min(pairs)[1]]
-    first, *_ = network.roots or network.terminals or [prizes.index(max(prizes))]
-    starts = {first}
-    if first in leaves:
-        starts = {u + v - first for u, v in graph.ends(run.paced) if first in (u, v)} - leaves
-    wanted = network.prized_sinks
-    for start in sorted(starts):
+    starts = network.roots or network.terminals or [prizes.index(max(prizes))]
+    if starts[0] in leaves:
+        shared = set.intersection(*map(set, homes_of(graph, starts, leaves, run.paced).values()))
+        starts = [v for v in sorted(shared - leaves) if v < graph.n]
+    for start in starts[:1]:
+        wanted = network.prized_sinks
         tree = native.shortest_path_heuristic(network, start, wanted, (), 0.0, 0, run.native)
         if tree is not None:
             yield tree
-            return

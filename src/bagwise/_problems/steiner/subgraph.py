@@ -19,6 +19,7 @@ from bagwise._api.result import Result
 from bagwise._api.solve import ask
 from bagwise._engine.incumbent import Incumbent, Relay
 from bagwise._model.answer import Kind
+from bagwise._model.errors import InputError
 from bagwise._model.weights import Weights, checked, column, scaled, vertex_namer
 from bagwise._problems.steiner import check
 from bagwise._problems.steiner.demands import Demands
@@ -67,6 +68,8 @@ def _heaviest(call: Call, weight: Hashable = "weight") -> None:
     instance, name = call.instance, vertex_namer(call.instance)
     given = column(instance, weight, of_vertices=True) or [None] * call.n
     if weight is not None and (lacking := [v for v, w in enumerate(given) if w is None]):
+        if len(lacking) == call.n:
+            raise InputError(f"no vertex has a {weight!r}; give the weights (--vertex-weights)")
         others = f", as do {len(lacking) - 1:,} more" * (len(lacking) > 1)
         warnings.warn(f"{name(lacking[0])} has no {weight!r} and so weighs 1{others}", stacklevel=2)
     items = instance._edge_count() + call.n
