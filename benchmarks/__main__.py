@@ -8,7 +8,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import counting, optimizing, prizes, routing, scaling, slicing, touring
+from benchmarks import counting, mapping, optimizing, prizes, routing, scaling, slicing, touring
 from benchmarks.harness import Bench, UsageError
 from benchmarks.report import Report
 
@@ -36,6 +36,7 @@ _LIMITS = {
     routing.atsp: 30,
     routing.town: 60,
     routing.warehouse: 130,
+    mapping.city: 60,
     counting.count_cycles: 120,
     counting.count_trees: 180,
     counting.count_methods: 60,

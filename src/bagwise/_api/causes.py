@@ -13,6 +13,7 @@ from bagwise._model.instance import Instance
 from bagwise._model.labels import ordered
 
 EXHAUSTED = "There is no solution, though no simple cause shows it: the search was exhaustive."
+SKIPPING = "to connect the rest, set skip_unreachable=True (--skip-unreachable)"
 _MOST_NAMED = 20
 """A message names so many vertices; `stats` may list them all."""
 
@@ -35,6 +36,11 @@ class Causes:
         component = self.graph.components()
         [(main, _)] = Counter(component[v] for v in vertices).most_common(1)
         return [v for v in vertices if component[v] != main]
+
+    def gaps(self, component: Sequence[int], main: int, vertices: Sequence[int]) -> str:
+        """On a map, a clause on how to join the vertices' components to the main one."""
+        apart, gaps = [v for v in vertices if component[v] != main], self.instance._gaps
+        return gaps(component, main, apart) if gaps and apart else ""
 
     def in_pieces(self, vertices: Sequence[int] | None = None) -> str | None:
         apart = self.cut_off(range(self.graph.n) if vertices is None else vertices)

@@ -56,6 +56,7 @@ ENDS = (
     Option("--target", "vertex", "T", "Where it ends."),
 )
 AS_PATH = Option("--path", "nothing", help="A path instead of a cycle.")
+SKIP_UNREACHABLE = Option("--skip-unreachable", "nothing", help="Leave out those that are cut off.")
 VERTEX_WEIGHTS = Option(
     "--vertex-weights", "table", "FILE", "A vertex and its weight on each line."
 )

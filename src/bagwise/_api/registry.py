@@ -41,6 +41,7 @@ HOMES = {
     "read": "_formats.reading",
     "read_decomposition": "_formats.decomposition",
     "read_tour": "_formats.reading",
+    "street_network": "_formats.maps.public",
     "undirected": "_formats.reading",
     "verify": "_api.verify",
     **{name: f"_problems.{module}" for name, (_, module) in PROBLEMS.items()},

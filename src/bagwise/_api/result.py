@@ -78,6 +78,16 @@ class Result(Answer):
 
         return subgraph(self, self._graph())
 
+    def to_geodataframe(self) -> Any:
+        """The solution as a map layer, with the input's geometry, attributes and coordinate system.
+
+        Each edge is a line with `from`, `to`, and as `weight` what it adds to the value. A walk
+        also has its `step`. A set of vertices gives points. This needs the extra `geo`.
+        """
+        from bagwise._output.layer import as_frame
+
+        return as_frame(self, self._kind(), self._graph())
+
     def plot(
         self,
         path: str | os.PathLike[str] | None = None,

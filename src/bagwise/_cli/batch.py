@@ -23,6 +23,7 @@ from bagwise._cli.problems import COMMANDS, named, options_of, problem_of, with_
 from bagwise._cli.process import Settings
 from bagwise._engine import machine
 from bagwise._engine.options import amount, parse_bytes
+from bagwise._formats.maps.public import is_map
 from bagwise._model.errors import InputError
 from bagwise._output.stored import FORMAT
 
@@ -116,6 +117,8 @@ def _solve(
             return None if stop.is_set() and not outcome[1] else outcome
         # Workers need not share a file system with us, so the files travel with the task.
         names = [o.name for o in options_of(command) if o.takes in ("vertex file", "table")]
+        if is_map(file):
+            raise InputError("a map is not sent to a cluster; solve it without --scheduler")
         sides = {name: name for name in names if os.path.exists(settings[name] or "")}
         contents = {name: Path(settings[name]).read_bytes() for name in sides}
         name = os.path.join("input", os.path.basename(file))

@@ -72,6 +72,19 @@ READING = [
     value("--encoding", "NAME", "Such as cp1252."),
     Option(["--header/--no-header"], default=None, help="Whether the first row names the columns."),
 ]
+MAPS = [
+    value("--sites", "FILE", "With a map layer of streets: one of the places to tie to them."),
+    value("--site-id", "COLUMN", "The column that names the sites."),
+    value(
+        "--tolerance", "METRES", "Join a line's end to lines this near. By default 0.1.", type=float
+    ),
+    switch("--join-crossings", "Join lines that only cross, too."),
+    value("--layer", "NAME", "The layer with the streets, in a file with several."),
+    value("--sites-layer", "NAME", "The same for the sites."),
+    value("--sources-layer", "NAME", "The same for sources that are given as a map file."),
+    value("--crs", "NAME", "For layers that state no coordinate system, such as EPSG:25832."),
+]
+READING += MAPS
 OUTPUT = value("-o --output", "FILE", "Write the answer here, not to standard output.")
 JSON = switch("--json", "Print one JSON object.")
 QUIET = switch("-q --quiet", "No progress bar and no summary.")

@@ -11,10 +11,11 @@ from bagwise._cli.problems import problem_of
 from bagwise._cli.process import Settings
 from bagwise._engine.files import check_writable
 from bagwise._engine.run import Run
+from bagwise._model.answer import Kind
 from bagwise._model.errors import InputError, LimitReached
 from bagwise._model.labels import Numbering
 from bagwise._model.selections import prizes_of
-from bagwise._output import text
+from bagwise._output import layer, text
 from bagwise._output.numbers import brief
 
 
@@ -29,7 +30,11 @@ def run(settings: Settings) -> int:
         with process.attended(run, settings):
             result = _result(problem, settings, run)
         answer = result.to_json() + "\n" if settings["json"] else text.dumps(result, problem.kind)
-        process.emit(answer, settings["output"])
+        if layer.driver_of(path := settings["output"]) is None:
+            process.emit(answer, path)
+        elif result._instance is not None:
+            layer.write_layer(result.to_geodataframe(), path)
+            process.emit(answer * settings["json"], None)
     if not settings["quiet"]:
         process.say(_summary(result, problem))
     if "message" in result.stats:
@@ -49,6 +54,10 @@ def _result(problem: Problem, settings: Settings, run: Run) -> Result:
         run.stats["message"] = f"The input was not read to its end. {advice(run)}"
         return Result(problem.name, bound=problem.bound, stats=run.stats)
     inputs.require_terminals(arguments, settings)
+    if layer.driver_of(settings["output"]):
+        if problem.kind is Kind.COUNT:
+            raise InputError(f"{settings['output']}: a count makes no map layer")
+        layer.require_places(instance)
     try:
         return solve(problem, instance, run, **arguments)
     except InputError as error:

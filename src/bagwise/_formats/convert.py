@@ -81,6 +81,7 @@ def _from_networkx(graph: Any) -> Instance:
         _keys=[edge[2] for edge in edges] if multi else None,
         _source=graph,
         _directed=graph.is_directed(),
+        _crs=graph.graph.get("crs"),
     )
     return doubt_unit_weights(with_vertex_data(instance, [d for _, d in graph.nodes(data=True)]))
 

@@ -51,9 +51,14 @@ def settle_arcs(instance: Instance, forget: bool) -> Instance:
     instance._directed = not forget and any(instance._tails[a] != instance._heads[a] for a in lone)
     if not instance._directed:
         _merge(instance, kept_as, names)
-    pairs, instance._keys, instance._source = _pairs(instance), None, None
-    if _repeats(pairs):
-        instance._keys = _own_keys(instance, pairs) or _keys(pairs)
+    instance._source = None
+    return with_keys(instance)
+
+
+def with_keys(instance: Instance) -> Instance:
+    """Keep every edge, and give them keys if some are parallel."""
+    pairs = _pairs(instance)
+    instance._keys = _own_keys(instance, pairs) or _keys(pairs) if _repeats(pairs) else None
     return instance
 
 

@@ -8,6 +8,7 @@ ZIP = b"PK\x03\x04"
 
 _AS_CSV = "save its edges as a CSV table with the columns from, to and length"
 _AS_LAYER = "build its network first, with OSMnx or momepy, and save that as GraphML"
+_AS_MAP = "pass it to street_network, which needs the extra geo; a command knows it by its suffix"
 _AS_SHEET = "save the sheet as .xlsx or CSV"
 _UNPACK = "unpack it, or use gzip, bzip2 or xz"
 _BY_PANDAS = "load it with pandas, and pass the data frame or save it as CSV"
@@ -24,8 +25,8 @@ _BYTES = [
     (rb"PK\x03\x04", "a compressed zip archive or workbook", "unpack it"),
     (rb"%PDF-", "a PDF document", _AS_CSV),
     (rb"\x89PNG|\xff\xd8\xff", "a picture", _AS_CSV),
-    (rb"\x00\x00\x27\x0a", "a shapefile", _AS_LAYER),
-    (rb"SQLite format 3\x00", "a GeoPackage or another SQLite database", _AS_LAYER),
+    (rb"\x00\x00\x27\x0a", "a shapefile", _AS_MAP),
+    (rb"SQLite format 3\x00", "a GeoPackage or another SQLite database", _AS_MAP),
     (rb".{4}\n\tOSMHeader", "OpenStreetMap PBF", _AS_LAYER),
     (rb"PAR1\x15|ARROW1\x00", "Parquet or Feather", _BY_PANDAS),
     (rb"\x93NUMPY", "a NumPy array", "load it, and pass it to from_points or from_matrix"),
@@ -46,7 +47,7 @@ _TEXTS = [
         _by_networkx("read_adjlist or read_multiline_adjlist"),
     ),
     (r"(?:#.*\n)*LEDA\.GRAPH", "LEDA", _by_networkx("read_leda")),
-    (r'(?s:\{.*?"type"\s*:\s*"Feature)', "GeoJSON", _AS_LAYER),
+    (r'(?s:\{.*?"type"\s*:\s*"Feature)', "GeoJSON", _AS_MAP),
     (r"[\[{]\s*(?:[\[{]|\"[^\"\n]*\"\s*:)", "JSON", _by_networkx("node_link_graph")),
     (
         r"\[\(|\([^()\n]*,[^()\n]*\),?(?:\n|\Z)",
@@ -74,7 +75,8 @@ _TEXTS = [
 
 
 def refusal(name: str, remedy: str) -> str:
-    return f"the file is {name}, which bagwise does not read; {remedy}"
+    who = "is no graph as it stands" if remedy is _AS_MAP else "bagwise does not read"
+    return f"the file is {name}, which {who}; {remedy}"
 
 
 def foreign_bytes(start: bytes) -> str | None:

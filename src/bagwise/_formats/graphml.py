@@ -29,6 +29,8 @@ class _Reader:
         self.graphs = 0
         self.edge_ids: list[str] = []
         self.is_arc: list[bool] = []
+        self.about: dict[str, Any] = {}
+        """The data of the graph itself."""
         self._directed = False
         # By a key's id: the attribute's name, its type, and the kind of element that has it.
         self._keys: dict[str, tuple[str, str, str]] = {}
@@ -76,6 +78,7 @@ class _Reader:
         elif tag == "graph":
             self._directed = given.get("edgedefault", "").lower() == "directed"
             self.graphs += parent == "graphml"
+            data = self.about if parent == "graphml" else data
             if self.graphs > 1:
                 raise self._error("the file holds more than one graph")
         elif tag in ("hyperedge", "locator"):
@@ -122,6 +125,7 @@ def read(source: Source) -> Instance:
     if not reader.graphs:
         raise source.error(None, "the file has no <graph>")
     instance, ids = reader.found.instance(), reader.edge_ids
+    instance._crs = reader.about.get("crs")
     if len(set(ids)) < len(ids) and all(ids):
         # Ids that repeat are the keys of a NetworkX multigraph.
         keys = [int(key) if key.isdecimal() and len(key) < 20 else key for key in ids]

@@ -18,7 +18,7 @@ def option(name: str) -> str:
     """An option of `read`, spelled for Python and for the command."""
     if name == "prize":
         return "--prize-column"
-    return f"{name}= ({_FLAGS.get(name, '--' + name)})"
+    return f"{name}= ({_FLAGS.get(name, '--' + name.replace('_', '-'))})"
 
 
 def as_format(name: str) -> str:

@@ -22,3 +22,10 @@ class LimitReached(Exception):
     def limit(self) -> str:
         """One of "time", "memory", "width" and "interrupt"."""
         return str(self.args[0])
+
+
+def require_geo(subject: str) -> None:
+    from importlib.util import find_spec
+
+    if not all(map(find_spec, ("geopandas", "pyogrio", "shapely", "pyproj"))):
+        raise InputError(f"{subject} the extra geo: pip install 'bagwise[geo]'")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import combinations
 from typing import Any
@@ -48,6 +48,13 @@ class Instance:
     _degrees: bool = False
     # The edge attributes that lost a value when two listings of an edge became one.
     _blurred: frozenset[str] = frozenset()
+    # The coordinate system of a map, in any form that pyproj takes.
+    _crs: Any = None
+    # A map's sites, which are stops and may be left out for their prizes, and its sources.
+    _sites: Sequence[int] | None = None
+    _sources: Sequence[int] | None = None
+    # Says how to join a map's pieces, given each vertex's, the main one and the cut-off vertices.
+    _gaps: Callable[[Sequence[int], int, Sequence[int]], str] | None = None
 
     @property
     def vertices(self) -> list[Hashable]:
@@ -63,6 +70,11 @@ class Instance:
     def terminals(self) -> list[Hashable] | None:
         """The file's terminals, if it has a section for them."""
         return None if self._terminals is None else [self._labels[v] for v in self._terminals]
+
+    @property
+    def sources(self) -> list[Hashable] | None:
+        """A map's sources, if it has a layer of them."""
+        return None if self._sources is None else [self._labels[v] for v in self._sources]
 
     @property
     def coordinates(self) -> dict[Hashable, tuple[float, float]] | None:
@@ -110,7 +122,7 @@ class Instance:
         import networkx
 
         kind = "Multi" * (self._keys is not None) + "Di" * self._directed + "Graph"
-        return getattr(networkx, kind)()
+        return getattr(networkx, kind)(**({} if self._crs is None else {"crs": self._crs}))
 
     def _keep_edges(self, edges: Sequence[int]) -> None:
         def kept(values: Any) -> Any:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import Any
 
 from bagwise._model.answer import Answer, Kind
@@ -13,10 +14,11 @@ from bagwise._model.labels import Numbering, printable
 from bagwise._model.selections import existing_edges, prizes_of
 from bagwise._model.weights import as_number, column
 from bagwise._output.numbers import brief
+from bagwise._output.shapes import line_of, steps_of
 
 _GRAPH, _SOLUTION, _MARKED, _BUILT, _DARK = "#b4bac2", "#1460aa", "#e2601c", "#2a9d5c", "#30343a"
 _MOST_LABELS = 40  # More would hide the graph.
-_MOST_RANKS, _MOST_ARROWS = 80, 200  # Of a route's stops and steps, only so many get one.
+_MOST_RANKS, _MOST_ARROWS = 60, 90  # Of a route's stops and steps, only so many get one.
 _LONGEST_LABEL = 32  # In characters.
 _LITERAL = {"parse_math": False, "usetex": False}
 _SIDES = [(1, 1), (-1, 1), (1, -1), (-1, -1)]
@@ -29,15 +31,25 @@ def edge_ends(result: Answer, numbering: Numbering) -> list[int]:
     return numbering.numbers([v for edge in result.edges for v in edge[:2]], "vertex")
 
 
-def _segments(ax: Any, points: Any, tails: Any, heads: Any, **style: Any) -> None:
-    """A few broken lines draw far faster than one for each edge."""
+def _strokes(instance: Instance, points: Any, steps: Iterable[tuple[int, int, int | None]]) -> Any:
+    """The straight parts of some edges, as an array of pairs of points."""
     import numpy as np
 
-    for first in range(0, len(tails), _SEGMENTS_PER_LINE):
-        part = slice(first, first + _SEGMENTS_PER_LINE)
-        starts, ends = points[list(tails[part])], points[list(heads[part])]
-        line = np.stack((starts, ends, np.full_like(starts, np.nan)), axis=1).reshape(-1, 2)
-        rasterized = len(tails) > _MOST_VECTOR_EDGES
+    if "geometry" not in instance._edge_data:
+        return points[np.array([step[:2] for step in steps], dtype=int).reshape(-1, 2)]
+    places = points.tolist()
+    lines = (line_of(instance, edge, places[u], places[v]) for u, v, edge in steps)
+    return np.array([pair for line in lines for pair in pairwise(line)]).reshape(-1, 2, 2)
+
+
+def _lines(ax: Any, strokes: Any, **style: Any) -> None:
+    """A few broken lines draw far faster than one for each stroke."""
+    import numpy as np
+
+    for first in range(0, len(strokes), _SEGMENTS_PER_LINE):
+        part = strokes[first : first + _SEGMENTS_PER_LINE]
+        line = np.concatenate((part, np.full_like(part[:, :1], np.nan)), axis=1).reshape(-1, 2)
+        rasterized = len(strokes) > _MOST_VECTOR_EDGES
         ax.plot(*line.T, solid_capstyle="round", rasterized=rasterized, **style)
 
 
@@ -64,7 +76,7 @@ def draw(
     left_out = [v for v in prized if v not in inside]
     if unreachable := numbering.numbers(result.stats.get("unreachable", ()), "vertex"):
         left_out, marked = left_out + unreachable, sorted({*marked} - {*unreachable})
-    built = existing_edges(numbering, instance, result.parameters.get("existing")).values()
+    built = existing_edges(numbering, instance, result.parameters.get("existing"))
 
     def size(count: int, least: float) -> float:
         """Marks shrink as they grow in number."""
@@ -79,11 +91,15 @@ def draw(
             ax.plot([], [], label=label, **style)
 
     thin, thick = size(n, 0.15), size(len(chosen), 0.15)
-    _segments(ax, points, instance._tails, instance._heads, color=_GRAPH, lw=thin, zorder=1)
-    dots(range(n), 4 * size(n, 0), _GRAPH, mew=0, zorder=2)
+    every = zip(instance._tails, instance._heads, range(len(instance._tails)), strict=True)
+    _lines(ax, _strokes(instance, points, every), color=_GRAPH, lw=thin, zorder=1)
+    # On a map, most junctions are only where a service line begins.
+    shown = range(n) if instance._sites is None else instance._sites
+    dots(shown, 4 * size(n, 0), _GRAPH, mew=0, zorder=2)
     ends = edge_ends(result, numbering)
-    _segments(ax, points, ends[0::2], ends[1::2], color=_SOLUTION, lw=2.4 * thick, zorder=3)
-    dots(chosen, 5 * thick, _SOLUTION, mew=0, zorder=4)
+    taken = _strokes(instance, points, steps_of(result, instance))
+    _lines(ax, taken, color=_SOLUTION, lw=2.4 * thick, zorder=3)
+    dots([v for v in chosen if v in shown], 5 * thick, _SOLUTION, mew=0, zorder=4)
     # A white rim would swallow a small mark.
     mark = size(4 * len(marked + left_out), 0.28)
     dots(marked, 10 * mark, _MARKED, mec="white", mew=0.6 * (mark > 0.5), zorder=5)
@@ -92,7 +108,8 @@ def draw(
     if sources:
         ax.plot(*points[sources].T, "s", ms=11 * size(len(sources), 0.4), color=_DARK, zorder=5)
     if built:
-        _segments(ax, points, *zip(*built, strict=True), color=_BUILT, lw=2.6 * thick, zorder=3.5)
+        strokes = _strokes(instance, points, ((u, v, e) for e, (u, v) in built.items()))
+        _lines(ax, strokes, color=_BUILT, lw=2.6 * thick, zorder=3.5)
     if left_out or sources or built:
         key("start" if kind is Kind.WALK else "source", sources, ls="", marker="s", color=_DARK)
         key("stop" if kind is Kind.WALK else "connected", marked, ls="", marker="o", color=_MARKED)
@@ -102,14 +119,14 @@ def draw(
         ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncols=5, frameon=False)
 
     if kind is Kind.WALK or instance._directed:
-        _arrows(ax, points, ends, thick)
+        _arrows(ax, taken, thick)
 
     named: Sequence[int] = range(n) if labels or n <= _MOST_LABELS else marked + left_out + sources
     if not (labels or (labels is None and len(named) <= _MOST_LABELS)):
         named = ()
     texts = {v: printable(str(instance._labels[v])) for v in named}
     if kind is Kind.WALK:
-        for rank in range(0, len(marked), len(marked) // _MOST_RANKS + 1):
+        for rank in range(0, len(marked), math.ceil(len(marked) / _MOST_RANKS) or 1):
             v = marked[rank]
             texts[v] = f"{rank + 1}. {texts[v]}" if v in texts else str(rank + 1)
     _write_labels(ax, points, texts, ends)
@@ -132,13 +149,13 @@ def _prized(result: Answer, kind: Kind, instance: Instance, numbering: Numbering
     return [v for v, value in enumerate(values) if value > 0]
 
 
-def _arrows(ax: Any, points: Any, ends: list[int], thickness: float) -> None:
+def _arrows(ax: Any, strokes: Any, thickness: float) -> None:
     """Arrowheads on some of the steps. They keep right, so both ways along a street show."""
     import numpy as np
     from matplotlib.markers import MarkerStyle
     from matplotlib.path import Path
 
-    starts, steps = points[ends[0::2]], points[ends[1::2]] - points[ends[0::2]]
+    steps = strokes[:, 1] - strokes[:, 0]
     steps[:, 1] *= ax.get_aspect()
     lengths = np.nan_to_num(np.hypot(*steps.T))
     spaced = np.linspace(0, lengths.sum(), _MOST_ARROWS, endpoint=False)
@@ -146,8 +163,8 @@ def _arrows(ax: Any, points: Any, ends: list[int], thickness: float) -> None:
     for i in np.unique(np.searchsorted(np.cumsum(lengths), spaced, side="right")):
         if i < len(steps):
             marker = head.rotated(rad=math.atan2(steps[i, 1], steps[i, 0]))
-            place = 0.45 * starts[i] + 0.55 * points[ends[2 * i + 1]]
-            ax.plot(*place, marker=marker, ms=8 + 8 * thickness, color=_SOLUTION, mew=0, zorder=4)
+            place = strokes[i].mean(axis=0)
+            ax.plot(*place, marker=marker, ms=7 + 7 * thickness, color=_SOLUTION, mew=0, zorder=4)
 
 
 def _write_labels(ax: Any, points: Any, texts: dict[int, str], ends: list[int]) -> None:

@@ -7,7 +7,8 @@ from typing import Any
 from bagwise._model.answer import Answer
 from bagwise._model.errors import InputError
 from bagwise._model.instance import Instance, attributes_at
-from bagwise._model.labels import Numbering, edges_between, pair_in, with_key
+from bagwise._model.labels import Numbering
+from bagwise._output.shapes import steps_of
 
 
 def subgraph(result: Answer, instance: Instance) -> Any:
@@ -31,13 +32,8 @@ def _copy_columns(result: Answer, instance: Instance, graph: Any) -> None:
         if instance._coordinates is not None and instance._coordinates[v] is not None:
             attributes.setdefault("pos", instance._coordinates[v])
         graph.add_nodes_from([(instance._labels[v], attributes)])
-    pairs = [pair_in(instance, *numbering.numbers(edge[:2], "vertex")) for edge in result.edges]
-    between = edges_between(instance, pairs)
-    for edge, pair in zip(result.edges, pairs, strict=True):
-        found = between[pair] if len(edge) == 2 else with_key(instance, between[pair], edge[2])
-        if instance._metric is not None:
-            graph.add_edge(*edge, weight=instance._metric.distance(*pair))
-        elif found:
-            graph.add_edges_from([(*edge, attributes_at(instance._edge_data, found[0]))])
-        else:
-            raise InputError(f"{edge!r} is not an edge of the graph")
+    for edge, (u, v, number) in zip(result.edges, steps_of(result, instance), strict=True):
+        if number is not None:
+            graph.add_edges_from([(*edge, attributes_at(instance._edge_data, number))])
+        elif instance._metric is not None:
+            graph.add_edge(*edge, weight=instance._metric.distance(u, v))

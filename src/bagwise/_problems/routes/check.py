@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from typing import Any
 
 from bagwise._api.witness import Witness, require
@@ -11,12 +12,30 @@ from bagwise._problems.tours.check import require_walk
 
 def route(witness: Witness) -> Any:
     stops, closed = witness.parameter("stops"), witness.parameter("closed")
-    wanted = set(range(len(witness.labels))) if stops is None else witness.listed("stops")
+    every = witness.instance._sites or range(len(witness.labels))
+    wanted = set(every) if stops is None else witness.listed("stops")
     ends = [witness.parameter(end) for end in ("source", "target")]
     if wanted or witness.vertices or witness.pairs or ends != [None, None]:
         require_walk(witness, closed=False)
     if closed or (closed is None and ends[1] is None):
         require(witness.vertices[:1] == witness.vertices[-1:], "the route does not return")
+    if witness.parameter("skip_unreachable") and wanted - witness.members:
+        wanted &= _reached(witness, 0) & _reached(witness, 1)
     for v in sorted(wanted - witness.members):
         raise VerificationError(f"stop {witness.labels[v]!r} is not visited")
     return witness.edge_value()
+
+
+def _reached(witness: Witness, backwards: int) -> set[int]:
+    """From the walk's start. A stop that it reaches both ways is one that it could have visited."""
+    instance, around = witness.instance, defaultdict(list)
+    if instance._metric is not None:
+        return set(range(len(witness.labels)))
+    for ends in zip(instance._tails, instance._heads, strict=True):
+        for side in (backwards,) if instance._directed else (0, 1):
+            around[ends[side]].append(ends[1 - side])
+    queue, reached = witness.vertices[:1], set(witness.vertices[:1])
+    for v in queue:
+        queue += (u for u in dict.fromkeys(around[v]) if u not in reached)
+        reached.update(around[v])
+    return reached

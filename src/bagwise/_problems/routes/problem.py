@@ -6,9 +6,9 @@ from collections.abc import Hashable, Iterable
 from typing import Any, Unpack
 
 from bagwise._api.call import Call
-from bagwise._api.causes import Causes
+from bagwise._api.causes import SKIPPING, Causes
 from bagwise._api.objective import Objective
-from bagwise._api.problem import ENDS, Option, Options, Problem, vertex_list
+from bagwise._api.problem import ENDS, SKIP_UNREACHABLE, Option, Options, Problem, vertex_list
 from bagwise._api.result import Result
 from bagwise._api.solve import ask
 from bagwise._engine.incumbent import Incumbent
@@ -31,6 +31,8 @@ def shortest_route(
     target: Hashable = None,
     closed: bool | None = None,
     weight: Hashable = "weight",
+    *,
+    skip_unreachable: bool = False,
     **options: Unpack[Options],
 ) -> Result:
     """Find the cheapest walk that visits the stops. It may repeat vertices and edges.
@@ -40,13 +42,15 @@ def shortest_route(
     graph : graph
         The walk follows the arcs of a directed one.
     stops : iterable, optional
-        In any order. By default all vertices.
+        In any order. By default all vertices, or on a map its sites.
     source, target : vertex, optional
         Where the walk must start and end.
     closed : bool, optional
         Whether it returns to its start. By default it does, unless `target` is given.
     weight : str or None
         The edge attribute with the weights, which must not be negative.
+    skip_unreachable : bool
+        Visit as many of the stops as one walk can.
     **options
         The common keywords; see `help(bagwise)`.
 
@@ -71,7 +75,9 @@ def shortest_route(
     parameterized by treewidth in single exponential time", 2011.
     """
     arguments = {"source": source, "target": target, "closed": closed, "weight": weight}
-    return ask(SHORTEST_ROUTE, graph, options, stops=stops, **arguments)
+    return ask(
+        SHORTEST_ROUTE, graph, options, stops=stops, skip_unreachable=skip_unreachable, **arguments
+    )
 
 
 def _shortest_route(
@@ -81,8 +87,11 @@ def _shortest_route(
     target: Any = None,
     closed: bool | None = None,
     weight: Hashable = "weight",
+    skip_unreachable: bool = False,
 ) -> None:
     call.result.parameters.update(stops=None, weight=weight)
+    if stops is None and call.instance._sites is not None:
+        stops = call.labels(call.instance._sites)
     wanted = range(call.n) if stops is None else call.vertices("stops", stops, "stop")
     first, last = call.ends(source, target)
     closed = last is None or first == last if closed is None else flag("closed", closed)
@@ -94,7 +103,15 @@ def _shortest_route(
         first = last = first if last is None else last
     visited = list(dict.fromkeys(v for v in (first, *wanted, last) if v is not None))
     trip = Trip(visited, None if is_round else (first, last), call.instance._directed)
-    call.explain = lambda causes: _cut_off(call, causes, trip, first)
+    call.explain = lambda causes: f"{_cut_off(call, causes, trip, first)}; {SKIPPING}."
+    if flag("skip_unreachable", skip_unreachable):
+        call.result.parameters["skip_unreachable"] = True
+        call.question.append("skip")
+        message = _cut_off(call, Causes(call.instance, call.run), trip, first)
+        if skipped := set(call.run.stats["unreachable"]):
+            call.run.stats["message"] = f"{message}; they were skipped."
+            visited = [v for v in visited if call.instance._labels[v] not in skipped or v == last]
+            trip = trip._replace(stops=visited)
     # No distance exceeds the sum of all weights, and the tables take an edge at most twice.
     factor = min(len(visited) ** 2, _MOST_PAIRS) + 2
     _, weights = call.graph(weight, load=lambda sizes: factor * sum(sizes))
@@ -118,11 +135,20 @@ def _shortest_route(
 
 
 def _cut_off(call: Call, causes: Causes, trip: Trip, start: int | None) -> str:
-    apart = unreachable(causes.graph, trip, start)
+    """Record the stops that are cut off, and say which they are."""
+    apart = (
+        unreachable(causes.graph, trip, start) if trip.stops and not call.instance._metric else []
+    )
     call.run.stats["unreachable"] = call.labels(apart)
     way = " along the arcs, with a way back" if trip.ends is None else " along the arcs"
     share = f"{len(apart):,} of the {len(trip.stops):,} stops"
-    return f"{share} cannot be reached from the others{way * trip.directed}: {causes.named(apart)}."
+    message = (
+        f"{share} cannot be reached from the others{way * trip.directed}: {causes.named(apart)}"
+    )
+    if apart and call.instance._gaps:
+        component = causes.graph.components(call.run.paced)
+        message += causes.gaps(component, component[min(set(trip.stops) - set(apart))], apart)
+    return message
 
 
 SHORTEST_ROUTE = Problem(
@@ -136,8 +162,9 @@ SHORTEST_ROUTE = Problem(
     help="Find the cheapest walk through some stops.",
     example="streets.graphml --stops school,clinic,mill --source depot --plot round.png",
     options=(
-        *vertex_list("stops", "The vertices to visit, in any order. By default all."),
+        *vertex_list("stops", "The vertices to visit, in any order. By default all, or the sites."),
         *ENDS,
         Option("--open", "nothing", help="Do not return to the start.", denies="closed"),
+        SKIP_UNREACHABLE,
     ),
 )

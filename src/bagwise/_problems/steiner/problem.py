@@ -7,7 +7,15 @@ from collections.abc import Hashable, Iterable, Mapping
 from typing import Any, Unpack
 
 from bagwise._api.call import Call
-from bagwise._api.problem import PRIZES, TERMINALS, Option, Options, Problem, vertex_list
+from bagwise._api.problem import (
+    PRIZES,
+    SKIP_UNREACHABLE,
+    TERMINALS,
+    Option,
+    Options,
+    Problem,
+    vertex_list,
+)
 from bagwise._api.result import Result
 from bagwise._api.solve import ask
 from bagwise._model.answer import Kind
@@ -41,7 +49,8 @@ def steiner_tree(
     weight : str or None
         The edge attribute with the weights, which must not be negative. None weighs each edge 1.
     sources : iterable, optional
-        Connect each terminal to any one of these. The answer may then be a forest.
+        Connect each terminal to any one of these. The answer may then be a forest. By default those
+        of a map.
     existing : iterable of edges, or str, optional
         Edges that are built already and cost nothing, or the edge attribute that marks them.
     leaves : iterable, or True
@@ -112,7 +121,7 @@ def prize_collecting_steiner_tree(
         Each vertex's prize, or the vertex attribute that holds it. By default the file's, or the
         attribute "prize". A missing prize is 0, and none may be negative.
     terminals : iterable, optional
-        Vertices that must be in the tree. By default the file's, if it has any.
+        Vertices that must be in the tree. By default the file's, but not a map's sites.
     weight, sources, existing, leaves, skip_unreachable
         As in `steiner_tree`. To keep the tree from passing through prized vertices, list them as
         the leaves.
@@ -170,8 +179,9 @@ def _prize_collecting(
         prizes = {label: p for label, p in zip(instance._labels, values, strict=True) if p}
     call.result.parameters["prizes"] = prizes
     call.run.stats["profit"] = None
-    numbers = call.terminals(() if terminals is None and not instance._terminals else terminals)
-    if numbers and (dropped := sorted(set(instance._terminals or ()) - set(numbers))):
+    own = (instance._sites is None and instance._terminals) or ()
+    numbers = call.terminals(call.labels(own) if terminals is None else terminals)
+    if numbers and (dropped := sorted(set(own) - set(numbers))):
         cause = f"the given terminals replace the file's, so {instance._labels[dropped[0]]!r}"
         warnings.warn(f"{cause} need not be in the tree", stacklevel=2)
     answer(call, numbers, values, **arguments)
@@ -183,7 +193,7 @@ _NETWORK = (
     Option("--existing", "text", "COLUMN", "What marks the edges that are built, and so free."),
     Option("--leaves", "nothing", help="Pass through no terminal but the sources."),
     Option("--leaves-file", "vertex file", "FILE", "Pass through none of these vertices."),
-    Option("--skip-unreachable", "nothing", help="Leave out terminals that are cut off."),
+    SKIP_UNREACHABLE,
 )
 STEINER_TREE = Problem(
     "steiner_tree",

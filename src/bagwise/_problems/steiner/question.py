@@ -9,7 +9,7 @@ from itertools import compress
 from typing import Any
 
 from bagwise._api.call import Call
-from bagwise._api.causes import Causes
+from bagwise._api.causes import SKIPPING, Causes
 from bagwise._api.objective import Objective
 from bagwise._engine.incumbent import Incumbent, Relay
 from bagwise._engine.options import flag
@@ -23,8 +23,6 @@ from bagwise._model.weights import Weights, add, column, own_name
 from bagwise._problems.steiner.demands import Demands
 from bagwise._problems.steiner.reach import cut_off
 from bagwise._problems.steiner.solve import solve_steiner
-
-_REMEDY = "to connect the rest, set skip_unreachable=True (--skip-unreachable)"
 
 
 def answer(
@@ -51,7 +49,7 @@ def answer(
         parameters["existing"] = existing
         if isinstance(existing, str):
             _require_other_weights(call.instance, existing, weight)
-    call.explain = lambda causes: f"{places.unreachable(causes)}; {_REMEDY}."
+    call.explain = lambda causes: f"{places.unreachable(causes)}; {SKIPPING}."
     if flag("skip_unreachable", skip_unreachable):
         parameters["skip_unreachable"] = True
         places.skip_unreachable()
@@ -103,6 +101,7 @@ class _Places:
 
     def __init__(self, call: Call, terminals: list[int], sources: Any, leaves: Any) -> None:
         self.call, self.terminals = call, terminals
+        sources = call.instance.sources if sources is None else sources
         self.sources = [] if sources is None else call.vertices("sources", sources, "source")
         if sources is not None and not self.sources:
             raise InputError("sources names no vertex")
@@ -164,11 +163,12 @@ class _Places:
         share = f"{len(apart):,} of the {len(self.terminals):,} terminals"
         whence = "a source" if self.sources else "the others"
         message = f"{share} cannot be reached from {whence}: {causes.named(apart)}"
-        if self.leaves:
+        if apart and (self.leaves or call.instance._gaps):
             component, lost = graph.components(call.run.paced), set(apart)
-            main = next((v for v in (*self.sources, *wanted) if v not in lost), 0)
-            if behind := [t for t in apart if component[t] == component[main]]:
+            main = component[next((v for v in (*self.sources, *wanted) if v not in lost), 0)]
+            if behind := [t for t in apart if component[t] == main]:
                 message += f"; every way to {causes.named(behind)} passes through a leaf"
+            message += causes.gaps(component, main, apart)
         return message
 
     def skip_unreachable(self) -> None:

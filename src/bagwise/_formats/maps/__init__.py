@@ -1,0 +1,1 @@
+"""Map layers of streets and sites. Only `public` loads without the extra `geo`."""

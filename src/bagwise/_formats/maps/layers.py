@@ -1,0 +1,146 @@
+"""A layer as it comes, checked: its coordinate system, its geometry and its columns."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyproj
+import shapely
+
+from bagwise._formats import names as naming
+from bagwise._formats.maps.files import read_frame
+from bagwise._formats.messages import listed, option, shown
+from bagwise._model.errors import InputError
+
+_NAMES = {"name", "label", "address", "ref"}
+
+
+@dataclass
+class Layer:
+    name: str
+    frame: Any
+    crs: Any
+    shapes: Any
+    """Lines for streets and otherwise points, without heights."""
+    rows: Any
+    """The position in `frame` of each."""
+
+    def error(self, cause: str) -> InputError:
+        return InputError(f"{self.name}: {cause}")
+
+    def warn(self, cause: str) -> None:
+        warnings.warn(f"{self.name}: {cause}", stacklevel=2)
+
+    @property
+    def columns(self) -> list[Any]:
+        return [c for c in self.frame.columns if str(self.frame[c].dtype) != "geometry"]
+
+    def find(self, wanted: str) -> Any:
+        """The column of that name in any letter case, or None."""
+        alike = (c for c in self.columns if str(c).casefold() == str(wanted).casefold())
+        return wanted if wanted in self.columns else next(alike, None)
+
+    def require(self, wanted: str, role: str) -> Any:
+        if (found := self.find(wanted)) is None:
+            raise self.error(
+                f"no column {shown(wanted)} for {option(role)}; there are {listed(self.columns)}"
+            )
+        return found
+
+    def values(self, column: Any) -> Any:
+        """One for each shape, as Python's own, and None where it is missing."""
+        series = self.frame[column]
+        return series.astype(object).where(series.notna(), None).to_numpy()[self.rows]
+
+    def labels(self, column: str | None) -> list[Hashable]:
+        """The owner's name for each shape: by the column, their own index, or a fitting column."""
+        index = self.frame.index
+        own = index.is_unique and (index.name or index.tolist() != list(range(len(index))))
+        words = {c: set(naming.words_of(str(c))) for c in self.columns}
+        fitting = [c for c in self.columns if words[c] & {"id", "fid", "osmid", "objectid"}]
+        fitting += [c for c in self.columns if words[c] & _NAMES]
+        for name in [self.require(column, "site_id")] if column else [] if own else fitting:
+            values = [_label(value) for value in self.values(name)]
+            if None not in values and len(set(values)) == len(values):
+                return values
+            if column:
+                raise self.error(f"column {shown(name)} must name each site, and no two alike")
+        return list(index[self.rows].tolist() if index.is_unique else self.rows.tolist())
+
+
+def _label(value: Any) -> Any:
+    if isinstance(value, float) and value.is_integer():
+        return int(value)
+    return value if value is None or isinstance(value, int) else str(value).strip() or None
+
+
+def load(given: Any, role: str, layer: str | None, default_crs: Any) -> Layer:
+    """`role` is "streets", "sites" or "sources"."""
+    is_file = isinstance(given, str | os.PathLike)
+    name = os.fspath(given) if is_file else f"the {role}"
+    try:
+        frame = read_frame(name, role, layer) if is_file else _as_frame(given)
+        crs = _crs_of(frame, default_crs)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    shapes = shapely.force_2d(np.asarray(frame.geometry.array))
+    rows = np.flatnonzero(~shapely.is_missing(shapes) & ~shapely.is_empty(shapes))
+    found = Layer(name, frame, crs, shapes[rows], rows)
+    if not np.isfinite(shapely.get_coordinates(found.shapes)).all():
+        raise found.error("a coordinate is not a finite number")
+    (_as_lines if role == "streets" else _as_points)(found)
+    if not len(found.rows):
+        raise found.error(
+            f"the layer has no {'lines' if role == 'streets' else 'points or polygons'}"
+        )
+    if lost := len(frame) - len(np.unique(found.rows)):
+        cause = "are no lines" if role == "streets" else "have no geometry"
+        found.warn(f"left out {lost:,} of the {len(frame):,} {role}, which {cause}")
+    if damaged := frame.attrs.get("damaged"):
+        found.warn(f"left out the columns with damaged text: {listed(damaged)}")
+    return found
+
+
+def _as_frame(given: Any) -> Any:
+    if type(given).__name__ == "GeoSeries":
+        given = given.to_frame("geometry")
+    if getattr(given, "active_geometry_name", None) is None:
+        raise InputError(
+            f"expected a path, or a GeoDataFrame with geometry, not a {type(given).__name__}"
+        )
+    if not given.columns.is_unique:
+        raise InputError("two columns have the same name")
+    return given
+
+
+def _crs_of(frame: Any, default: Any) -> Any:
+    if not hasattr(frame, "crs"):
+        raise InputError("the layer is a table without geometry")
+    crs = frame.crs
+    if crs is None or crs.name.startswith("Undefined"):
+        if default is None:
+            raise InputError(f"the layer has no coordinate system; name it with {option('crs')}")
+        try:
+            crs = pyproj.CRS.from_user_input(default)
+        except pyproj.exceptions.CRSError:
+            raise InputError(f"{option('crs')} is no coordinate system: {shown(default)}") from None
+    return crs.to_2d()
+
+
+def _as_lines(layer: Layer) -> None:
+    while (shapely.get_type_id(layer.shapes) >= shapely.GeometryType.MULTIPOINT).any():
+        layer.shapes, owners = shapely.get_parts(layer.shapes, return_index=True)
+        layer.rows = layer.rows[owners]
+    is_line = (shapely.get_dimensions(layer.shapes) == 1) & (shapely.length(layer.shapes) > 0)
+    layer.shapes, layer.rows = layer.shapes[is_line], layer.rows[is_line]
+
+
+def _as_points(layer: Layer) -> None:
+    if (shapely.get_dimensions(layer.shapes) == 1).all() and len(layer.shapes):
+        raise layer.error("the layer has only lines; are these the streets?")
+    layer.shapes = shapely.centroid(layer.shapes)

@@ -1,0 +1,81 @@
+"""The plane in metres on which a map's layers meet."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pyproj
+import shapely
+
+from bagwise._formats.maps.layers import Layer
+
+_TRUE_TO_SCALE = (
+    5e-4  # A system that distorts lengths by no more keeps its own, as a GIS shows them.
+)
+
+
+class Plane:
+    """The streets' own system if that is true to scale, and otherwise one centred on them."""
+
+    def __init__(self, streets: Layer) -> None:
+        self.own = self.crs = streets.crs
+        self.metres = self.crs.axis_info[0].unit_conversion_factor
+        """In a unit of `crs`."""
+        self._globe = None
+        if (geodetic := self.own.geodetic_crs) is None:
+            return  # A site plan, which is nowhere on the globe.
+        points = shapely.get_coordinates(streets.shapes)
+        points = points[[len(points) // 2, *points.argmin(axis=0), *points.argmax(axis=0)]]
+        degrees = (
+            pyproj.CRS("EPSG:4326") if geodetic.axis_info[0].unit_name != "degree" else geodetic
+        )
+        start, *steps = (
+            _moved(points + step, streets, degrees)
+            for step in ((0, 0), (1, 0), (0, 1))[: 1 if self.own.is_geographic else 3]
+        )
+        globe = degrees.get_geod()
+        scales = [globe.inv(*start.T, *step.T)[2] / self.metres for step in steps]
+        if not scales or np.abs(np.array(scales) - 1).max() > _TRUE_TO_SCALE:
+            centred = pyproj.crs.coordinate_operation.AzimuthalEquidistantConversion(
+                *start[0][::-1]
+            )
+            self.crs, self.metres = pyproj.crs.ProjectedCRS(centred, geodetic_crs=degrees), 1.0
+            self._globe = degrees
+
+    def place(self, points: Any, layer: Layer) -> Any:
+        return _moved(points, layer, self.crs) * self.metres
+
+    def back(self, points: Any) -> Any:
+        """In the streets' own system."""
+        return _transformed(points / self.metres, self.crs, self.own)
+
+    def distances(self, points: Any) -> Any:
+        """From each point to the next."""
+        if self._globe is None:
+            return np.hypot(*np.diff(points, axis=0).T)
+        degrees = _transformed(points, self.crs, self._globe)
+        return self._globe.get_geod().inv(*degrees[:-1].T, *degrees[1:].T)[2]
+
+
+def _transformed(points: Any, source: Any, target: Any) -> Any:
+    if source == target:
+        return points
+    transformer = pyproj.Transformer.from_crs(source, target, always_xy=True)
+    return np.column_stack(transformer.transform(points[:, 0].tolist(), points[:, 1].tolist()))
+
+
+def _moved(points: Any, layer: Layer, target: Any) -> Any:
+    try:
+        moved = _transformed(points, layer.crs, target)
+    except pyproj.exceptions.ProjError:
+        raise layer.error(
+            f"its system {layer.crs.name!r} cannot be related to the streets'"
+        ) from None
+    if not np.isfinite(moved).all() or (
+        layer.crs.is_geographic and (np.abs(points) > (400, 100)).any()
+    ):
+        raise layer.error(
+            f"the coordinates do not fit the system that it states, {layer.crs.name!r}"
+        )
+    return moved

@@ -1,0 +1,50 @@
+"""Which edges a solution has, and the lines that they follow on a map."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from bagwise._model.answer import Answer
+from bagwise._model.errors import InputError
+from bagwise._model.instance import Instance
+from bagwise._model.labels import Numbering, edges_between, pair_in, with_key
+
+Point = Sequence[float]
+
+
+def steps_of(result: Answer, instance: Instance) -> list[tuple[int, int, int | None]]:
+    """The ends and the number of each of the solution's edges. A metric's edges have none."""
+    ends = Numbering(instance).numbers([v for edge in result.edges for v in edge[:2]], "vertex")
+    pairs = list(zip(ends[::2], ends[1::2], strict=True))
+    between, steps = edges_between(instance, pairs), []
+    for edge, pair in zip(result.edges, pairs, strict=True):
+        found = between[pair_in(instance, *pair)]
+        found = found if len(edge) == 2 else with_key(instance, found, edge[2])
+        if not found and instance._metric is None:
+            raise InputError(f"{edge!r} is not an edge of the graph")
+        steps.append((*pair, next(iter(found), None)))
+    return steps
+
+
+def line_of(instance: Instance, edge: int | None, start: Point, end: Point) -> list[Point]:
+    """From start to end: the edge's attribute `geometry` if that leads there, or else straight.
+
+    It is a Shapely line, or its text, as OSMnx saves that.
+    """
+    shapes = instance._edge_data.get("geometry")
+    shape: Any = None if shapes is None or edge is None else shapes[edge]
+    points: list[Point] = []
+    if getattr(shape, "geom_type", None) == "LineString":
+        points = [point[:2] for point in shape.coords]
+    elif isinstance(shape, str) and (text := re.fullmatch(r"LINESTRING ?Z? ?\((.*)\)", shape)):
+        try:
+            points = [(float(x), float(y)) for x, y, *_ in map(str.split, text[1].split(","))]
+        except ValueError:
+            points = []
+    for line in (points, points[::-1]) if len(points) > 1 else ():
+        if math.dist(line[0], start) + math.dist(line[-1], end) <= 0.01 * math.dist(start, end):
+            return line
+    return [start, end]

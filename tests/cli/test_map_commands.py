@@ -1,0 +1,75 @@
+"""From map layers to a layer, in one command."""
+
+import json
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import geopandas
+import pytest
+
+MAP = ["streets.geojson", "--sites", "buildings.geojson"]
+
+
+@pytest.fixture(autouse=True)
+def town(files):
+    shutil.copytree(Path(__file__).parents[2] / "examples" / "town", ".", dirs_exist_ok=True)
+
+
+@pytest.mark.parametrize("output", ["out.gpkg", "out.geojson"])
+@pytest.mark.parametrize(
+    "line",
+    [
+        "steiner",
+        "steiner --sources plant.geojson --weight cost --existing laid",
+        "route --stops-file stops.txt --source plant.geojson",
+    ],
+)
+def test_the_layer_adds_up_to_the_value(cli, line, output):
+    command, *options = line.split()
+    Path("stops.txt").write_text("1 High Street\n2 Mill Road\n1 Farm Track\n")
+    geopandas.read_file("streets.geojson").to_crs(25832).assign(fid=7).to_file("streets.geojson")
+    done = cli(command, *MAP, *options, "--output", output, "--json")
+    frame, value = geopandas.read_file(output), json.loads(done.out)["value"]
+    assert frame["weight"].sum() == pytest.approx(value) and frame.crs == 25832
+    assert list(frame.length) == pytest.approx(list(frame["length"]), abs=1e-4)
+    assert "High Street" in set(frame["name"])
+    Path("answer").write_text(done.out)
+    assert cli("verify", command, *MAP, "answer", *options).code == 0
+
+
+def test_sites_may_be_left_out_for_their_prizes(cli):
+    options = ["--prizes", "revenue", "--weight", "cost", "--sources", "1 Mill Road"]
+    assert cli("prize", *MAP, *options, "-o", "answer").code == 0
+    assert cli("verify", "prize", *MAP, "answer", *options).code == 0
+    result = json.loads(cli("batch", "prize", *MAP, *options).out)
+    assert result["parameters"]["terminals"] == [] and "1 Farm Track" not in result["vertices"]
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("steiner streets.geojson", "give them with --sites"),
+        ("steiner town.csv --sites buildings.geojson", "--sites needs streets"),
+        ("steiner missing.gpkg --sites buildings.geojson", "missing.gpkg: there is no such file"),
+        ("steiner line.stp -o tree.gpkg", "needs coordinates"),
+        ("count cycles box.tsp -o count.gpkg", "a count makes no map layer"),
+        ("prize streets.geojson --sites buildings.geojson --prizes heat", "the attribute 'heat'"),
+        ("route streets.geojson --directed", "not an option for a map"),
+        ("route streets.geojson --source buildings.geojson", "just one place"),
+    ],
+)
+def test_refused(cli, line, message):
+    done = cli(*line.split())
+    assert done.code == 2 and message in done.err
+
+
+def test_only_maps_need_the_extra():
+    script = (
+        "import sys; sys.modules.update(geopandas=None, shapely=None, pyogrio=None, pyproj=None)\n"
+        "from bagwise._cli.execution import execute\n"
+        f"print(execute(['steiner', 'line.stp', '-q']), execute(['steiner', *{MAP}]))"
+    )
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert done.stdout.endswith("0 2\n") and "bagwise[geo]" in done.stderr
