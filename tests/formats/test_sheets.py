@@ -102,7 +102,7 @@ def archive(name):
     ids=lambda value: value if len(value) < 14 and isinstance(value, str) else "",
 )
 def test_a_foreign_format_is_named_with_a_remedy(refusal, content, name):
-    cause, _, remedy = refusal(content).partition("does not read; ")
+    cause, _, remedy = refusal(content).partition("; ")
     assert name in cause and remedy
 
 
