@@ -129,16 +129,29 @@ def _limits(bench: Bench, n: int, *options: str) -> None:
         path = generate.write_csv(bench.scratch / "wide.csv", edges)
     terminals = bench.scratch / "terminals.txt"
     terminals.write_text("".join(f"{v}\n" for v in generate.some_vertices(edges, n // 6)))
+    scores = bench.scratch / "scores.txt"
+    unit = 1 if n > _WEIGHTED else 100
+    scores.write_text("".join(f"{v} {unit * (v % 7 == 0) * 2}\n" for v in range(1, n + 1)))
+    weights = bench.scratch / "weights.txt"
+    weights.write_text("".join(f"{v} {2 if v % 29 == 0 else -1}\n" for v in range(1, n + 1)))
+    extras = {
+        "steiner": ["--terminals-file", terminals],
+        "prize": ["--prizes", scores],
+        "mwcs": ["--vertex-weights", weights],
+        "route": ["--stops-file", terminals],
+    }
     commands = [
+        *("prize", "mwcs", "route", "route --open", "tsp --path", "path --source 1 --target 2"),
         *("merge", "steiner", "tsp", "hamilton", "hamilton --path", "path", "cycle"),
         *(f"path -k {n - 10}", f"cycle -k {n - 10}", "fvs", "fvs --forest"),
         *(f"fvs --at-most {n // 2}", "dominate", "cover", "max-leaf"),
         *("count cycles", "count steiner", *(() if options else ("decompose", "info"))),
     ]
     memory = bench.options.memory_limit or "1G"
-    for command in commands[:: bench.options.every]:
+    chosen = [c for c in commands if any(part in c for part in bench.options.only or [c])]
+    for command in chosen[:: bench.options.every]:
         files = generate.write_tours(bench.scratch, n, 10) if command == "merge" else [path]
-        extra = ["--terminals-file", terminals] if "steiner" in command else []
+        extra = [part for word in command.split() for part in extras.get(word, ())]
         ours = bench.solve(*command.split(), *files, *extra, *options, memory=memory)
         if memory == "1G" and ours.megabytes > 1.1 * 1024:
             bench.report.fault(f"{command}: took {ours.megabytes:.0f} MB")

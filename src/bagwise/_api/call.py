@@ -60,7 +60,7 @@ class Call:
             raise InputError("no terminals are given, and the graph does not carry any")
         distinct = list(dict.fromkeys(numbers))
         prized = PRIZE in self.instance._vertex_data and "prizes" not in self.result.parameters
-        if prized and distinct == self.instance._terminals and self.instance._sites is None:
+        if prized and distinct == self.instance._terminals == list(self.instance._required):
             raise InputError(
                 "the file has prizes: use prize_collecting_steiner_tree (bagwise prize), "
                 "or name other terminals"

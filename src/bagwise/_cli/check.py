@@ -8,6 +8,7 @@ from bagwise._api.problem import Problem, record
 from bagwise._api.result import Result
 from bagwise._api.witness import Witness, check_value
 from bagwise._cli import inputs, process
+from bagwise._cli.arguments import arguments_of, require_terminals
 from bagwise._cli.problems import is_set, named, problem_of, problems_of, with_witnesses
 from bagwise._cli.process import Settings
 from bagwise._formats.side_files import read_text
@@ -31,8 +32,8 @@ def run(settings: Settings) -> int:
             instance, result = _from_json(text, command, problem, settings)
         else:
             instance = inputs.read_graph(settings, problem)
-            arguments = inputs.arguments_of(problem, instance, settings)
-            inputs.require_terminals(arguments, settings)
+            arguments = arguments_of(problem, instance, settings)
+            require_terminals(arguments, settings)
             file = SolutionFile(text, path, Numbering(instance))
             result = file.result(problem.name, problem.kind, arguments)
         if result.status in ("infeasible", "unknown"):
@@ -71,7 +72,7 @@ def _from_json(
     overruled = {option.argument for option in problem.options if is_set(settings, option.name)}
     if any(is_set(settings, name) for name in ("weight", "unweighted", "vertex_weights")):
         overruled.add("weight")
-    for name, argument in inputs.arguments_of(problem, instance, settings).items():
+    for name, argument in arguments_of(problem, instance, settings).items():
         if name in overruled:
             result.parameters[name] = argument
         elif name == "terminals" and not set(argument or ()) <= {*result.parameters.get(name, ())}:

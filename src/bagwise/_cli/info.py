@@ -10,6 +10,7 @@ from bagwise._api.call import Call, advice
 from bagwise._api.problem import record
 from bagwise._api.registry import PROBLEMS
 from bagwise._cli import inputs, process
+from bagwise._cli.arguments import vertices_of
 from bagwise._cli.process import Settings
 from bagwise._engine import decomposition
 from bagwise._engine.decomposition.costs import CostModel
@@ -32,7 +33,7 @@ def run(settings: Settings) -> int:
             with process.reading(run):
                 instance = inputs.read_graph(settings)
                 call = Call("info", instance, run)
-                given = inputs.vertices_of("terminals", call.numbering, settings)
+                given = vertices_of("terminals", call.numbering, settings)
             terminals = instance.terminals if given is None else given
             numbers = call.vertices("terminals", terminals, "terminal") if terminals else None
             facts = _facts(call, numbers)

@@ -7,6 +7,7 @@ from bagwise._api.problem import Problem
 from bagwise._api.result import Result
 from bagwise._api.solve import solve
 from bagwise._cli import inputs, process
+from bagwise._cli.arguments import arguments_of, require_terminals
 from bagwise._cli.problems import problem_of
 from bagwise._cli.process import Settings
 from bagwise._engine.files import check_writable
@@ -48,12 +49,12 @@ def _result(problem: Problem, settings: Settings, run: Run) -> Result:
     try:
         with run.overtime(), process.reading(run):
             instance = inputs.read_graph(settings, problem)
-            arguments = inputs.arguments_of(problem, instance, settings)
+            arguments = arguments_of(problem, instance, settings)
     except (LimitReached, MemoryError) as error:
         run.stats["limit"] = getattr(error, "limit", "memory")
         run.stats["message"] = f"The input was not read to its end. {advice(run)}"
         return Result(problem.name, bound=problem.bound, stats=run.stats)
-    inputs.require_terminals(arguments, settings)
+    require_terminals(arguments, settings)
     if layer.driver_of(settings["output"]):
         if problem.kind is Kind.COUNT:
             raise InputError(f"{settings['output']}: a count makes no map layer")

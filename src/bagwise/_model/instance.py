@@ -118,6 +118,11 @@ class Instance:
         name = f" {self._name!r}" if self._name else ""
         return f"<Instance{name}: {', '.join(facts)}>"
 
+    @property
+    def _required(self) -> Sequence[int]:
+        """The terminals that must be connected whatever the prizes: a map's sites need not."""
+        return (self._terminals or ()) if self._sites is None else ()
+
     def _empty_networkx(self) -> Any:
         import networkx
 

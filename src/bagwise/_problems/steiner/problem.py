@@ -179,7 +179,7 @@ def _prize_collecting(
         prizes = {label: p for label, p in zip(instance._labels, values, strict=True) if p}
     call.result.parameters["prizes"] = prizes
     call.run.stats["profit"] = None
-    own = (instance._sites is None and instance._terminals) or ()
+    own = instance._required
     numbers = call.terminals(call.labels(own) if terminals is None else terminals)
     if numbers and (dropped := sorted(set(own) - set(numbers))):
         cause = f"the given terminals replace the file's, so {instance._labels[dropped[0]]!r}"
