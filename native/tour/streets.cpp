@@ -1,6 +1,7 @@
 #include "tour/streets.hpp"
 
 #include <queue>
+#include <tuple>
 
 namespace bagwise::tour {
 
@@ -18,10 +19,12 @@ template <class Ends>
 int Streets::search(int source, Ticker& ticker, Ends ends) {
   for (const int v : touched_) distance_[v] = -1;
   touched_.assign(1, source);
-  using Entry = std::pair<Weight, int>;
+  // Ties go first come, first served, so that free streets do not lead the search far astray.
+  using Entry = std::tuple<Weight, std::size_t, int>;
+  std::size_t pushed = 0;
   std::priority_queue<Entry, std::vector<Entry>, std::greater<>> queue;
-  for (queue.emplace(distance_[source] = 0, source); !queue.empty();) {
-    const auto [reached, u] = queue.top();
+  for (queue.emplace(distance_[source] = 0, pushed, source); !queue.empty();) {
+    const auto [reached, turn, u] = queue.top();
     queue.pop();
     if (reached > distance_[u]) continue;
     if (ends(u)) return u;
@@ -31,7 +34,7 @@ int Streets::search(int source, Ticker& ticker, Ends ends) {
       if ((directed_ && tails_[e] != u) || (distance_[v] >= 0 && distance_[v] <= further)) continue;
       if (distance_[v] < 0) touched_.push_back(v);
       arrival_[v] = e;
-      queue.emplace(distance_[v] = further, v);
+      queue.emplace(distance_[v] = further, ++pushed, v);
     }
   }
   return -1;

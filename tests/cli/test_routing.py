@@ -68,3 +68,22 @@ def test_refused(cli, line, message):
 def test_an_asymmetric_matrix_must_be_declared(cli):
     Path("ring.tsp").write_text(ATSP.replace("ATSP", "TSP"))
     assert "begin with TYPE: ATSP" in cli("tsp", "ring.tsp").err
+
+
+@pytest.mark.parametrize("gap", ["0", ""])
+def test_a_directed_triangle_is_not_mirrored(cli, gap):
+    Path("dag.csv").write_text(f",a,b,c\na,0,1,1\nb,{gap},0,1\nc,{gap},{gap},0\n")
+    assert "TOUR" in cli("hamilton", "dag.csv").out
+    assert cli("hamilton", "dag.csv", "--directed").out == "INFEASIBLE\n"
+
+
+def test_two_way_rows_among_arcs_get_a_warning(cli):
+    Path("g.csv").write_text("from,to,weight,oneway\na,b,1,no\nb,c,1,yes\nc,a,5,no\na,c,5,no\n")
+    assert "line 2: every row is one arc" in cli("route", "g.csv", "--directed").err
+    Path("g.csv").write_text("from,to,weight,oneway\na,b,1,yes\nb,c,1,yes\nc,a,5,no\na,c,5,no\n")
+    assert not cli("route", "g.csv", "--directed", "-q").err
+
+
+def test_a_list_of_stops_may_be_headed_so(cli):
+    Path("stops.txt").write_text("Stop\nfarm\nb\n")
+    assert cli("route", "roads.csv", "--stops-file", "stops.txt").out.startswith("VALUE 10\n")

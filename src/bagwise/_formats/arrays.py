@@ -31,7 +31,7 @@ def points_in_memory(points: Any, metric: str) -> Instance:
     return complete_graph(own, axes[::-1] if metric == "haversine" else axes, metric)
 
 
-def matrix_in_memory(matrix: Any, labels: Iterable[Hashable] | None) -> Instance:
+def matrix_in_memory(matrix: Any, labels: Iterable[Hashable] | None, directed: bool) -> Instance:
     if hasattr(matrix, "tocoo"):
         raise InputError("a sparse matrix is a graph as it is; pass it to the solver")
     own = None
@@ -56,7 +56,7 @@ def matrix_in_memory(matrix: Any, labels: Iterable[Hashable] | None) -> Instance
     named = own or range(len(rows)) if labels is None else list(_plain(labels))
     if len(named) != len(rows):
         raise InputError(f"there are {len(named)} labels for {len(rows)} rows")
-    instance = square(named, rows, adjacency=False)
+    instance = square(named, rows, adjacency=False, directed=directed)
     # Vertices in one place have equal rows, and whoever writes None knows how to leave an edge out.
     zeros = ((i, j) for i, row in enumerate(rows) for j in range(i) if row[j] == 0 == rows[j][i])
     if not any(None in row for row in rows) and any(

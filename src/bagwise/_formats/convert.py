@@ -104,6 +104,9 @@ def _rows_of_array(array: Any) -> Any:
             "if it is one, bagwise.from_matrix(array) for distances, "
             "or array.tolist() if its rows are edges"
         )
+    if shape == (3, 3) and not array.diagonal().any():
+        cause = "the rows were read as edges, though the diagonal is 0"
+        warnings.warn(f"{cause}; for distances, use bagwise.from_matrix", stacklevel=2)
     _check_size(edges=shape[0] if shape else 0)
     return array.tolist()
 

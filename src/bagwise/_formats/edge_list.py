@@ -107,16 +107,26 @@ def _counts_the_rest(table: Table) -> bool:
 
 
 def report_directions(source: Source, instance: Instance) -> None:
-    """Warn of a column that marks some rows as arcs, as Gephi's and OpenStreetMap's do."""
+    """Warn of a column of directions, such as Gephi's or OpenStreetMap's, that is not obeyed."""
     for name, cells in instance._edge_data.items():
-        flag = "".join(naming.words_of(name)) in ("directed", "oneway")
-        marks = ("true", "yes", "1", "-1") if flag else ("directed",) * (name.lower() == "type")
-        if marks and any(str(cell).lower() in marks for cell in set(cells)):
+        if "".join(naming.words_of(name)) in ("directed", "oneway"):
+            one_way, two_way = {"true", "yes", "1", "-1"}, {"false", "no", "0", "none", "-1"}
+        elif name.lower() == "type":
+            one_way, two_way = {"directed"}, {"undirected"}
+        else:
+            continue
+        marks = [str(cell).lower() for cell in cells]
+        if not instance._directed and not one_way.isdisjoint(marks):
             cause = f"column {shown(name)} gives directions, which are ignored"
-            source.warn(
-                None,
-                f"{cause}; confirm that with {option('undirected')}, or set {option('directed')}",
-            )
+            remedy = f"confirm that with {option('undirected')}, or set {option('directed')}"
+            source.warn(None, f"{cause}; {remedy}")
+        elif instance._directed:
+            arcs = list(zip(instance._tails, instance._heads, strict=True))
+            known, rows = set(arcs), enumerate(zip(arcs, marks, strict=True))
+            if lone := [e for e, ((u, v), mark) in rows if mark in two_way and (v, u) not in known]:
+                cause = f"every row is one arc, though column {shown(name)} opens the way back"
+                line = instance._lines[lone[0]] if instance._lines else None
+                source.warn(line, f"{cause} in {len(lone):,} of them; give each direction a row")
 
 
 def _check_comments(table: Table) -> None:

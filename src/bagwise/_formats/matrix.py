@@ -141,7 +141,7 @@ def read_matrix(table: Table, kind: str | None) -> Instance:
     try:
         kind = kind or _kind_by_zeros(source, matrix)
         own = labels if labelled else names[-n:] if names else range(1, n + 1)
-        return square(own, matrix, kind == "adjacency", lines)
+        return square(own, matrix, kind == "adjacency", table.options.directed, lines)
     except InputError as error:
         raise source.error(None, str(error)) from None
 
@@ -193,9 +193,13 @@ def _kind_by_zeros(source: Source, matrix: list[list[Any]]) -> str:
 
 
 def square(
-    labels: Sequence[Hashable], matrix: list[list[Any]], adjacency: bool, lines: Sequence[int] = ()
+    labels: Sequence[Hashable],
+    matrix: list[list[Any]],
+    adjacency: bool,
+    directed: bool,
+    lines: Sequence[int] = (),
 ) -> Instance:
-    """None is no edge. If one triangle is empty or all zeros, the other stands for both."""
+    """None is no edge. Unless `directed`, a triangle that is empty or all zeros mirrors the other."""
     n = len(matrix)
     if len(set(labels)) < n:
         raise InputError(f"the label {shown(Counter(labels).most_common(1)[0][0])} comes twice")
@@ -205,7 +209,7 @@ def square(
     lower, upper = ({x for i, row in enumerate(m) for x in row[:i]} for m in (matrix, mirror))
     if min(filter(None, lower | upper), default=0) == -1:
         warnings.warn("took -1 for a weight; for no edge, leave it empty, or None", stacklevel=2)
-    empty = [{None}, set(), *[{0}] * (n > 2)]
+    empty: list[set[Any]] = [] if directed else [{None}, set(), *[{0}] * (n > 2)]
     if lower in empty and upper != {None}:
         matrix = mirror
     elif upper not in empty and matrix != mirror:

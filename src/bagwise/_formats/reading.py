@@ -71,7 +71,7 @@ def read(
     metric
         For points, and instead of TSPLIB's rounded distances: as in `from_points`.
     directed
-        The rows of an edge list are arcs.
+        The rows of an edge list are arcs, and a matrix with an empty triangle is not mirrored.
     undirected
         Forget the directions, as `bagwise.undirected` does.
 
@@ -163,7 +163,9 @@ def from_points(points: Any, metric: str = "euclidean") -> Instance:
     return _public(points_in_memory(points, metric))
 
 
-def from_matrix(matrix: Any, labels: Iterable[Hashable] | None = None) -> Instance:
+def from_matrix(
+    matrix: Any, labels: Iterable[Hashable] | None = None, *, directed: bool = False
+) -> Instance:
     """A graph from a square table of distances. None, NaN and infinity mean no edge, but 0 is one.
 
     Parameters
@@ -172,6 +174,9 @@ def from_matrix(matrix: Any, labels: Iterable[Hashable] | None = None) -> Instan
         An array, a list of rows, or a data frame. The diagonal is ignored.
     labels
         By default those of the frame, or else the numbers from 0.
+    directed
+        An empty triangle has no arcs. Otherwise the other one stands for both, and only a matrix
+        that is not symmetric beyond that is directed.
 
     Examples
     --------
@@ -182,7 +187,7 @@ def from_matrix(matrix: Any, labels: Iterable[Hashable] | None = None) -> Instan
     """
     from bagwise._formats.arrays import matrix_in_memory
 
-    instance = matrix_in_memory(matrix, labels)
+    instance = matrix_in_memory(matrix, labels, flag("directed", directed))
     return _public(settle_arcs(instance, forget=False) if instance._directed else instance)
 
 

@@ -46,7 +46,11 @@ def read_labels(source: Source, known: Container[str], role: str) -> list[str]:
     for at, (_, cells) in enumerate(rows[:MAX_TITLE]):
         if any(cell in known for cell in cells):
             break
-        named = [i for i, cell in enumerate(cells) if naming.is_vertex(cell)]
+        named = [
+            i
+            for i, cell in enumerate(cells)
+            if naming.is_vertex(cell) or cell.lower() in (role, f"{role}s")
+        ]
         below = [row.cells for row in rows[at + 1 : at + 2]]
         if (
             not named

@@ -3,12 +3,15 @@
 import heapq
 import random
 from fractions import Fraction
+from itertools import combinations
+from unittest.mock import Mock
 
 import networkx as nx
 import pytest
 
 import bagwise
 from bagwise import InputError, Result, VerificationError, shortest_route
+from bagwise._model.errors import LimitReached
 from bagwise._problems.routes import solve
 
 OPTIONS = [{}, {"method": "rank"}, {"method": "plain"}, {"preprocess": False}]
@@ -184,3 +187,45 @@ def test_verify_follows_the_arcs(vertices, message):
     result.vertices, result.edges = vertices, list(nx.utils.pairwise(vertices))
     with pytest.raises(VerificationError, match=message):
         bagwise.verify(graph, result)
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_skipping_serves_as_many_stops_as_a_walk_can(directed):
+    rng = random.Random(directed)
+    for _ in range(100):
+        graph = streets(rng, 6, 7 if directed else 4, directed)
+        stops, source = rng.sample(range(6), 4), rng.choice([None, 0])
+        closed = rng.random() < 0.5
+        result = shortest_route(graph, stops, source, closed=closed, skip_unreachable=True)
+        kept = [v for v in stops if v not in result.stats["unreachable"]]
+        assert result.value == by_search(graph, kept, source, None, closed)
+        for more in combinations(stops, len(kept) + 1):
+            assert by_search(graph, more, source, None, closed) is None
+
+
+def test_earlier_stops_win_a_tie_and_no_reachable_stop_may_be_skipped():
+    graph = nx.DiGraph([("s", "a", {"weight": 1}), ("s", "b", {"weight": 100})])
+    for stops, value in ("ab", 1), ("ba", 100):
+        result = shortest_route(graph, list(stops), "s", closed=False, skip_unreachable=True)
+        assert result.value == value
+    result.vertices, result.edges, result.value = ["s"], [], 0
+    with pytest.raises(VerificationError, match="is not visited"):
+        bagwise.verify(graph, result)
+
+
+def test_a_route_between_points_agrees_with_their_complete_graph():
+    rng = random.Random(4)
+    points = bagwise.from_points([(rng.random(), rng.random()) for _ in range(9)])
+    for _ in range(40):
+        arguments = rng.sample(range(9), rng.randint(0, 6)), *ends_for(rng, range(9))
+        listed = shortest_route(points.to_networkx(), *arguments)
+        assert shortest_route(points, *arguments).value == pytest.approx(listed.value)
+    many = bagwise.from_points([(x, 0) for x in range(20_000)])
+    assert shortest_route(many, [7, 19_000, 30]).value == 2 * 18_993
+
+
+@pytest.mark.parametrize("ends", [(None, None), (3, None), (None, 3), (3, 5)])
+def test_a_tree_gives_a_route_where_the_nearest_stops_take_too_long(monkeypatch, ends):
+    monkeypatch.setattr(solve, "first_route", lambda *_: None)
+    monkeypatch.setattr(solve, "junctions", Mock(side_effect=LimitReached("time")))
+    assert shortest_route(nx.wheel_graph(40), None, *ends, closed=False).status == "feasible"

@@ -20,21 +20,26 @@ def route(witness: Witness) -> Any:
     if closed or (closed is None and ends[1] is None):
         require(witness.vertices[:1] == witness.vertices[-1:], "the route does not return")
     if witness.parameter("skip_unreachable") and wanted - witness.members:
-        wanted &= _reached(witness, 0) & _reached(witness, 1)
+        # A stop could have been served by a detour from an end, or before or after a free one.
+        possible: set[int] = set()
+        for backwards, vertex in enumerate((witness.vertices[-1], witness.vertices[0])):
+            onward = _reached(witness, vertex, backwards)
+            is_free = closed is False and ends[1 - backwards] is None
+            possible |= onward if is_free else onward & _reached(witness, vertex, 1 - backwards)
+        wanted &= possible
     for v in sorted(wanted - witness.members):
         raise VerificationError(f"stop {witness.labels[v]!r} is not visited")
     return witness.edge_value()
 
 
-def _reached(witness: Witness, backwards: int) -> set[int]:
-    """From the walk's start. A stop that it reaches both ways is one that it could have visited."""
+def _reached(witness: Witness, start: int, backwards: int) -> set[int]:
     instance, around = witness.instance, defaultdict(list)
     if instance._metric is not None:
         return set(range(len(witness.labels)))
     for ends in zip(instance._tails, instance._heads, strict=True):
         for side in (backwards,) if instance._directed else (0, 1):
             around[ends[side]].append(ends[1 - side])
-    queue, reached = witness.vertices[:1], set(witness.vertices[:1])
+    queue, reached = [start], {start}
     for v in queue:
         queue += (u for u in dict.fromkeys(around[v]) if u not in reached)
         reached.update(around[v])

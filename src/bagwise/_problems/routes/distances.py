@@ -33,8 +33,7 @@ def by_distances(streets: Streets, trip: Trip, run: Run, best: Incumbent) -> Non
             streets.distances(stop, stops if trip.directed else stops[:i], run.native)
             for i, stop in enumerate(stops)
         ]
-    source, target = (None if v is None else stops.index(v) for v in trip.ends or (None, None))
-    ends = trip.ends and (source, target)
+    ends = trip.positions()
 
     def walked(order: list[int]) -> list[int] | None:
         # A tour that the limit has just cut short must still be expanded.
@@ -44,7 +43,9 @@ def by_distances(streets: Streets, trip: Trip, run: Run, best: Incumbent) -> Non
     if trip.directed:
         legs = ((i, j, d) for i, row in enumerate(rows) for j, d in enumerate(row) if d >= 0)
         graph = Graph.from_edges(k, run.paced(legs))
-        relay = Relay(best, lambda arcs: walked(graph.trail(arcs, source, target, True)[0]))
+        relay = Relay(
+            best, lambda arcs: walked(graph.trail(arcs, *(ends or (None, None)), True)[0])
+        )
         solve_walk(graph, ends, True, run, relay)
     else:
         metric = Metric("EXPLICIT", k, triangle=[d for row in rows for d in row])

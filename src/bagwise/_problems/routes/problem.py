@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
+from itertools import pairwise
 from typing import Any, Unpack
 
 from bagwise._api.call import Call
@@ -15,11 +16,14 @@ from bagwise._engine.incumbent import Incumbent
 from bagwise._engine.options import flag
 from bagwise._model.answer import Kind
 from bagwise._model.errors import InputError
-from bagwise._model.weights import Weights, graph_of
+from bagwise._model.instance import Instance
+from bagwise._model.metric import METRICS, Metric
+from bagwise._model.weights import Weights, add, graph_of
 from bagwise._problems.routes import check
 from bagwise._problems.routes.reach import unreachable
 from bagwise._problems.routes.solve import solve_route
 from bagwise._problems.routes.trip import Trip
+from bagwise._problems.tours.problem import visit_all
 
 _MOST_PAIRS = 8_000_000  # The tour solver never sums more distances than this.
 
@@ -103,7 +107,8 @@ def _shortest_route(
         first = last = first if last is None else last
     visited = list(dict.fromkeys(v for v in (first, *wanted, last) if v is not None))
     trip = Trip(visited, None if is_round else (first, last), call.instance._directed)
-    call.explain = lambda causes: f"{_cut_off(call, causes, trip, first)}; {SKIPPING}."
+    remedy = "" if skip_unreachable else f"; {SKIPPING}"
+    call.explain = lambda causes: f"{_cut_off(call, causes, trip, first)}{remedy}."
     if flag("skip_unreachable", skip_unreachable):
         call.result.parameters["skip_unreachable"] = True
         call.question.append("skip")
@@ -112,26 +117,52 @@ def _shortest_route(
             call.run.stats["message"] = f"{message}; they were skipped."
             visited = [v for v in visited if call.instance._labels[v] not in skipped or v == last]
             trip = trip._replace(stops=visited)
+    metric = call.instance._metric
+    is_plain = weight is not None and len(visited) > 1 and call.decomposition is None
+    if metric is not None and metric.kind in METRICS and is_plain:
+        _between_points(call, metric, trip, weight)
+    else:
+        _on_edges(call, trip, weight)
+    labels = set(call.labels(visited))
+    if call.result.value is not None:
+        call.run.stats["order"] = [v for v in dict.fromkeys(call.result.vertices) if v in labels]
+
+
+def _on_edges(call: Call, trip: Trip, weight: Hashable) -> None:
     # No distance exceeds the sum of all weights, and the tables take an edge at most twice.
-    factor = min(len(visited) ** 2, _MOST_PAIRS) + 2
+    factor = min(len(trip.stops) ** 2, _MOST_PAIRS) + 2
     _, weights = call.graph(weight, load=lambda sizes: factor * sum(sizes))
 
     def solve(weights: Weights, best: Incumbent) -> None:
         solve_route(graph_of(call.instance, weights), trip, call.run, best)
 
     # A shortest walk uses an arc at most once for each stop, and an edge at most twice.
-    most_edges = call.n * (len(visited) if trip.directed else 2)
+    most_edges = call.n * (len(trip.stops) if trip.directed else 2)
     edges = call.optimize(Objective(weights, most_edges), solve)
-    if edges is None:
-        return
-    if not visited:
+    if not trip.stops:
         call.result.value = 0
-        return
-    if is_round or not edges:
-        first = last = visited[0]
-    call.report_walk(edges, weights, first, last, repeats=True)
-    labels = set(call.labels(visited))
-    call.run.stats["order"] = [v for v in dict.fromkeys(call.result.vertices) if v in labels]
+    elif edges is not None:
+        ends = trip.ends if trip.ends and edges else (trip.stops[0], trip.stops[0])
+        call.report_walk(edges, weights, *ends, repeats=True)
+
+
+def _between_points(call: Call, metric: Metric, trip: Trip, weight: Hashable) -> None:
+    """No detour is shorter than the straight line, so the route is a tour of the stops alone."""
+    stops, result = trip.stops, call.result
+    xs, ys, *more = ([axis[v] for v in stops] for axis in metric.axes)
+    points = Instance(
+        call.labels(stops), _metric=Metric(metric.kind, len(stops), xs, ys, more=more)
+    )
+    tour = Call(result.problem, points, call.run)
+    tour.question = call.question
+    ends = trip.positions() or ((0, 1) if len(stops) == 2 else None)
+    visit_all(tour, weight, ends)
+    result.status, result.bound = tour.result.status, max(tour.result.bound or 0, 0)
+    if order := tour.result.vertices:
+        result.vertices = order + order[:1] * (trip.ends is None)
+        result.edges = list(pairwise(result.vertices))
+        steps = pairwise(call.numbering.numbers(result.vertices, "stop"))
+        result.value = add([metric.distance(u, v) for u, v in steps])
 
 
 def _cut_off(call: Call, causes: Causes, trip: Trip, start: int | None) -> str:

@@ -25,17 +25,17 @@ def unreachable(graph: Graph, trip: Trip, start: int | None) -> list[int]:
         arcs.add_edges_from(graph.ends())
         pieces = nx.condensation(arcs)
         piece = pieces.graph["mapping"]
-    served = Counter(piece[v] for v in trip.stops)
-    # An end outweighs all other stops, and the source the target.
-    for end, worth in (source, 2), (target, 1):
-        if end is not None:
-            served[piece[end]] += worth * len(trip.stops)
+    # An end outweighs all other stops, and the source the target. Earlier stops win a tie.
+    k = len(trip.stops)
+    served: Counter[int] = Counter()
+    for i, v in enumerate(trip.stops):
+        served[piece[v]] += k * k * (1 + 2 * k * (v == source) + k * (v == target)) + k - i
     best: dict[Any, tuple[int, Any]] = {p: (count, None) for p, count in served.items()}
     if trip.directed and trip.ends:
         for p in reversed(list(nx.topological_sort(pieces))):
             onward = () if target is not None and p == piece[target] else pieces.succ[p]
-            count, after = max(((best[q][0], q) for q in onward), default=(0, None))
-            best[p] = served[p] + count, after
+            after = max(onward, key=lambda q: best[q][0], default=None)
+            best[p] = served[p] + (0 if after is None else best[after][0]), after
     here = max(best, key=lambda p: best[p][0]) if source is None else piece[source]
     visited = set()
     while here is not None:

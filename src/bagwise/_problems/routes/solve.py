@@ -15,7 +15,7 @@ from bagwise._problems.routes.tables import by_tables, costs
 from bagwise._problems.routes.trip import Trip
 
 _FEW_STOPS = 25  # Their tour takes less time than a look at the graph's width.
-_LEAST_TURN = 0.1  # In seconds.
+_LEAST_TURN, _SHORT_TURN = 0.1, 0.5  # Seconds: for a first tour, and for what is mostly instant.
 _SHARE_OF_TOURS = 0.5  # Of the tables' estimate, which the tour gets before them.
 _PATIENT_SECONDS = 20.0
 """Such tables run at once for a named method, and where the clock may not end the tour's turn."""
@@ -26,18 +26,27 @@ def solve_route(graph: Graph, trip: Trip, run: Run, best: Incumbent) -> None:
     if len(trip.stops) < 2:
         best.offer(0, ())
         return
-    with run.overtime(), run.phase("search"):
-        first_route(graph, _streets(graph, trip), trip, run, best)
-    if best.value is None and not (trip.directed and trip.ends):
-        return  # Only a one-way street can lead the first route astray.
-    if len(trip.stops) == 2 and not (trip.directed and trip.free_ends == 2):
-        run.stats["method"] = "distances"
-    elif trip.directed or (
-        len(trip.stops) <= _FEW_STOPS and run.method == "auto" and run.preprocess
-    ):
-        by_distances(_streets(graph, trip), trip, run, best)
-    else:
-        _solve_undirected(graph, trip, run, best)
+    k, is_usual = len(trip.stops), run.method == "auto" and run.preprocess
+    if trip.directed or k == 2 or (k <= _FEW_STOPS and is_usual):
+        streets = _streets(graph, trip)
+        with run.overtime(), run.phase("search"):
+            first_route(graph, streets, trip, run, best)
+        if best.value is None and not (trip.directed and trip.ends):
+            return  # Only a one-way street can lead the first route astray.
+        if k == 2 and not (trip.directed and trip.free_ends == 2):
+            run.stats["method"] = "distances"
+            return
+        if trip.directed:
+            by_distances(streets, trip, run, best)
+            return
+        with run.attempt(_SHORT_TURN + 10 * _seconds_of_distances(graph, trip)):
+            by_distances(streets, trip, run, best)
+            return
+    _solve_undirected(graph, trip, run, best)
+
+
+def _seconds_of_distances(graph: Graph, trip: Trip) -> float:
+    return 5e-8 * len(trip.stops) * graph.m
 
 
 def _streets(graph: Graph, trip: Trip) -> Streets:
@@ -47,6 +56,8 @@ def _streets(graph: Graph, trip: Trip) -> Streets:
 def _solve_undirected(graph: Graph, trip: Trip, run: Run, whole: Incumbent) -> None:
     with run.phase("shrink"):
         component = graph.components(run.paced)
+        if len({component[v] for v in trip.stops}) > 1:
+            return
         edges = graph.lightest_edges(run.paced)
         edges = [e for e in edges if component[graph.tails[e]] == component[trip.stops[0]]]
         twice: list[int] = []
@@ -61,6 +72,12 @@ def _solve_undirected(graph: Graph, trip: Trip, run: Run, whole: Incumbent) -> N
             solve_route(graph, trip, run, best)
             run.stats["method"] = "reductions"
             return
+    with run.overtime(), run.phase("search"):
+        _along_a_tree(graph, trip, run, best)
+        # Beside a hub, each search for the nearest stop may see the whole graph.
+        with run.attempt(_SHORT_TURN + 2e-5 * graph.m):
+            first_route(graph, _streets(graph, trip), trip, run, best)
+    with run.phase("shrink"):
         streets = junctions(graph, trip, run)
     model = costs(streets.trip.stops)
     with run.phase("decompose"):
@@ -73,10 +90,20 @@ def _solve_undirected(graph: Graph, trip: Trip, run: Run, whole: Incumbent) -> N
     by_tables(streets, plan(streets.graph, model, run), run, best)
 
 
+def _along_a_tree(graph: Graph, trip: Trip, run: Run, best: Incumbent) -> None:
+    """Offer a spanning tree's branches with stops, twice, and once the way between given ends."""
+    tree = graph.forest(run.paced(sorted(range(graph.m), key=graph.weights.__getitem__)))
+    ends = trip.given_ends if len(trip.given_ends) == 2 else []
+    plain = Trip([*ends, *trip.stops], (ends[0], ends[1]) if ends else None)
+    between, _, twice = without_dead_ends(graph.with_edges(tree), plain, run)
+    edges = [tree[e] for e in between + 2 * twice]
+    best.offer(graph.weight_of(edges), edges)
+
+
 def _turn_of_tours(seconds: float, graph: Graph, trip: Trip, run: Run) -> float:
     """The time that the tour gets before tables with this estimate, which have a guarantee."""
     k = len(trip.stops)
-    if _SHARE_OF_TOURS * seconds < _LEAST_TURN + 5e-8 * k * graph.m + 1e-6 * k * k:
+    if _SHARE_OF_TOURS * seconds < _LEAST_TURN + _seconds_of_distances(graph, trip) + 1e-6 * k * k:
         return 0  # The distances and a first tour would use it up.
     if run.method != "auto" or run.repeatable:
         return math.inf if seconds > _PATIENT_SECONDS else 0

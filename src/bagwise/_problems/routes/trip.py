@@ -21,3 +21,10 @@ class Trip(NamedTuple):
     @property
     def given_ends(self) -> list[int]:
         return [v for v in self.ends or () if v is not None]
+
+    def positions(self) -> Ends:
+        """The ends, as positions among the stops."""
+        source, target = (
+            None if v is None else self.stops.index(v) for v in self.ends or (None, None)
+        )
+        return self.ends and (source, target)

@@ -134,7 +134,7 @@ def merge_tours(
     return ask(MERGE_TOURS, graph, options, tours=tours, weight=weight)
 
 
-def _traveling_salesman(call: Call, weight: Hashable = "weight", ends: Ends = None) -> None:
+def visit_all(call: Call, weight: Hashable = "weight", ends: Ends = None) -> None:
     call.result.parameters["weight"] = weight
     call.explain = lambda causes: no_tour(causes, ends, _REPEATS)
     metric = call.instance._metric
@@ -153,7 +153,7 @@ def _traveling_salesman_path(
     call: Call, source: Any = None, target: Any = None, weight: Hashable = "weight"
 ) -> None:
     call.question += (ends := call.ends(source, target))
-    _traveling_salesman(call, weight, ends)
+    visit_all(call, weight, ends)
 
 
 def no_tour(causes: Causes, ends: Ends = None, hint: str = "") -> str | None:
@@ -285,7 +285,7 @@ def _union(call: Call, pairs: list[Pair], seeds: list[list[Pair]], weight: Hasha
 
 TRAVELING_SALESMAN = Problem(
     "traveling_salesman",
-    _traveling_salesman,
+    visit_all,
     Kind.TOUR,
     check.tour,
     weighs="edges",
