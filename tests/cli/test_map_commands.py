@@ -73,3 +73,15 @@ def test_only_maps_need_the_extra():
     )
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert done.stdout.endswith("0 2\n") and "bagwise[geo]" in done.stderr
+
+
+def test_no_input_and_no_other_layer_is_overwritten(cli):
+    for name in ("streets", "buildings"):
+        geopandas.read_file(f"{name}.geojson").to_file("all.gpkg", layer=name)
+    for output in ("all.gpkg", "buildings.geojson"):
+        before = Path(output).read_bytes()
+        assert "would be replaced whole" in cli("steiner", *MAP, "-o", output).err
+        assert Path(output).read_bytes() == before
+    assert ".gpkg or .geojson" in cli("steiner", *MAP, "-o", "pipes.shp").err
+    for output in ("(1).gpkg", "(1).gpkg", "sqlite_x.gpkg"):
+        assert cli("steiner", *MAP, "-o", output).code == 0

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import geopandas
 import networkx as nx
+import pyproj
 import pytest
 import shapely
 from shapely import LineString, MultiLineString, Point, box
@@ -162,7 +163,7 @@ def test_costs_prizes_sources_and_existing_pipes_are_columns():
     graph = street_network(streets, houses, sources=points((0, -1), rate=[10]), weight="RATE")
     assert graph.sources == ["source 0"]
     result = bagwise.prize_collecting_steiner_tree(graph, existing="laid")
-    assert result.value == 10 + 2 * 5 + 3 * 40 + 3 * 7 + 99
+    assert result.value == 2 + 2 * 5 + 3 * 40 + 3 * 7 + 99
     assert result.to_geodataframe()["weight"].sum() == result.value - 99
     assert steiner_tree(graph, weight="length").value == 1 + 95 + 5 + 7 + 90
     with pytest.raises(InputError, match="cost per metre"):
@@ -211,6 +212,7 @@ def test_layers_are_chosen_by_their_kind_or_their_name():
     STREET.to_file("town.gpkg", layer="roads")
     HOUSES.to_file("town.gpkg", layer="houses")
     assert steiner_tree(street_network("town.gpkg", "town.gpkg")).value == 92
+    assert steiner_tree(street_network("town.gpkg", sites_layer="houses")).value == 92
     lines([(0, 5), (100, 5)]).to_file("town.gpkg", layer="rivers")
     with pytest.raises(InputError, match=r"'roads', 'rivers' may hold the streets.*--layer"):
         street_network("town.gpkg", "town.gpkg")
@@ -302,3 +304,75 @@ def test_a_graph_from_osmnx_gives_a_layer_and_a_plot_with_its_shapes(as_text):
         and len(frame.geometry[1].coords) == 2
     )
     assert [9.001, 50.003] in result.plot("route.png").lines[0].get_xydata().tolist()
+
+
+@pytest.mark.parametrize(
+    ("street", "sites", "value"),
+    [
+        ([(0, 0), (200, 0), (200, 100), (100, 100), (100, 0)], [(0, -1), (99, 10)], 112),
+        ([(0, 0), (100, 0), (100, 100), (0, 100), (0, 0.05)], [(10, -1), (-1, 10)], 22),
+    ],
+)
+def test_a_line_joins_itself(street, sites, value):
+    assert steiner_tree(street_network(lines(street), points(*sites))).value == pytest.approx(value)
+
+
+def in_degrees(paths, places):
+    shapes = map(LineString, paths), map(Point, places)
+    return [geopandas.GeoDataFrame(geometry=list(own), crs=4326) for own in shapes]
+
+
+@pytest.mark.parametrize("system", [4326, 3035, 3857])
+@pytest.mark.parametrize("azimuth", [45, 135])
+def test_lengths_are_true_in_every_direction(system, azimuth):
+    ends = [(-3.7, 40.4), pyproj.Geod(ellps="WGS84").fwd(-3.7, 40.4, azimuth, 1000)[:2]]
+    layers = (frame.to_crs(system) for frame in in_degrees([ends], ends))
+    assert steiner_tree(street_network(*layers)).value == pytest.approx(1000, 1e-4)
+
+
+def test_long_lines_in_degrees_keep_their_junctions_and_may_cross_the_date_line():
+    side = [(10.02, 60), (10.02, 60.005), (10.04, 60.005), (10.04, 60)]
+    graph = street_network(
+        *in_degrees([[(10, 60), (10.04, 60)], side], [(10, 60), (10.02, 60.001)])
+    )
+    assert steiner_tree(graph).value == pytest.approx(1227.4, abs=0.1)
+    ends = [(179.99, 0), (-179.99, 0)]
+    assert steiner_tree(street_network(*in_degrees([ends], ends))).value == pytest.approx(
+        2226.39, abs=0.01
+    )
+
+
+def test_prizes_that_no_street_leads_to_are_named():
+    streets = lines([(0, 0), (100, 0)], [(100.5, 0), (200, 0), (200, 50), (100.5, 0)])
+    houses = points((10, 5), (190, -5), prize=[1000, 10**6])
+    graph = street_network(streets, houses, sources=points((0, 5), prize=[77]))
+    stats = bagwise.prize_collecting_steiner_tree(graph).stats
+    assert (stats["profit"], stats["unreachable"]) == (980, [1])
+    assert "1 of the 2 prizes" in stats["message"] and "0.50 m" in stats["message"]
+
+
+def test_a_route_starts_at_the_one_source():
+    result = bagwise.shortest_route(
+        street_network(STREET, HOUSES, sources=points((0, 1), name=["depot"]))
+    )
+    assert (result.vertices[0], result.value) == ("depot", 206)
+
+
+def test_doubtful_columns_and_sites_get_a_warning():
+    streets = lines([(0, 0), (40, 0)], [(40, 0), (100, 0)], metres=[40.1, 59.9])
+    with pytest.warns(UserWarning, match="seems to hold lengths"):
+        street_network(streets, weight="metres")
+    with pytest.warns(UserWarning, match="centre of 1 features"):
+        street_network(streets, layer([shapely.MultiPoint([(0, 1), (90, 1)])]))
+
+
+def test_no_coordinate_system_opens_another_file():
+    definition = "+proj=utm +zone=32 +ellps=GRS80 +nadgrids=grid.tif"
+    named = json.loads(STREET.to_json()) | {
+        "crs": {"type": "name", "properties": {"name": definition}}
+    }
+    Path("streets.geojson").write_text(json.dumps(named))
+    with pytest.raises(InputError, match="named by a code"):
+        street_network("streets.geojson")
+    with pytest.raises(InputError, match="refers to another file"):
+        street_network(save(STREET.set_crs(definition, allow_override=True), "streets.gpkg"))

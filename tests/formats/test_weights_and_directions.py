@@ -129,3 +129,10 @@ def test_weights_that_are_text_get_a_warning(load):
         with pytest.warns(UserWarning, match="length' does not hold plain numbers"):
             assert connect(load(text)) == 1
         assert connect(load(text), weight=None) == 1
+
+
+def test_a_named_weight_may_differ_in_its_last_digits_between_the_directions(tmp_path):
+    graph = nx.DiGraph([("a", "b", {"length": "0.3"}), ("b", "a", {"length": repr(0.1 + 0.2)})])
+    nx.write_graphml(graph, path := tmp_path / "town.graphml")
+    streets = bagwise.read(path, weight="length", undirected=True)
+    assert bagwise.steiner_tree(streets, ["a", "b"], weight="length").value == 0.3

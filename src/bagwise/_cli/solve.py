@@ -14,6 +14,7 @@ from bagwise._engine.files import check_writable
 from bagwise._engine.run import Run
 from bagwise._model.answer import Kind
 from bagwise._model.errors import InputError, LimitReached
+from bagwise._model.instance import Instance
 from bagwise._model.labels import Numbering
 from bagwise._model.selections import prizes_of
 from bagwise._output import layer, text
@@ -55,15 +56,25 @@ def _result(problem: Problem, settings: Settings, run: Run) -> Result:
         run.stats["message"] = f"The input was not read to its end. {advice(run)}"
         return Result(problem.name, bound=problem.bound, stats=run.stats)
     require_terminals(arguments, settings)
-    if layer.driver_of(settings["output"]):
-        if problem.kind is Kind.COUNT:
-            raise InputError(f"{settings['output']}: a count makes no map layer")
-        layer.require_places(instance)
+    _check_layer_output(problem, instance, settings)
     try:
         return solve(problem, instance, run, **arguments)
     except InputError as error:
         named = str(error).startswith(instance._name)
         raise InputError(str(error) if named else f"{instance._name}: {error}") from None
+
+
+def _check_layer_output(problem: Problem, instance: Instance, settings: Settings) -> None:
+    """Fail now rather than after a long run."""
+    path = settings["output"] or ""
+    if layer.driver_of(path):
+        if problem.kind is Kind.COUNT:
+            raise InputError(f"{path}: a count makes no map layer")
+        layer.require_places(instance)
+        others = (value for name, value in settings.items() if name != "output")
+        layer.require_replaceable(path, (value for value in others if isinstance(value, str)))
+    elif instance._gaps and path.lower().endswith((".shp", ".zip", ".kml")):
+        raise InputError(f"{path}: a layer is written as .gpkg or .geojson")
 
 
 def _summary(result: Result, problem: Problem) -> str:

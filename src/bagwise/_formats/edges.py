@@ -151,7 +151,7 @@ def _merge(instance: Instance, kept_as: list[int], equal: Sequence[str]) -> None
 
 def _differ(first: Any, second: Any) -> bool:
     try:
-        return bool(first != second)
+        return bool(first != second) and _roughly(first) != _roughly(second)
     except (TypeError, ValueError):  # Arrays, or a missing value of pandas.
         return first is not second
 

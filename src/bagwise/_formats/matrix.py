@@ -199,7 +199,7 @@ def square(
     directed: bool,
     lines: Sequence[int] = (),
 ) -> Instance:
-    """None is no edge. Unless `directed`, a triangle that is empty or all zeros mirrors the other."""
+    """None is no edge. Unless `directed`, a triangle of None or of zeros mirrors the other."""
     n = len(matrix)
     if len(set(labels)) < n:
         raise InputError(f"the label {shown(Counter(labels).most_common(1)[0][0])} comes twice")

@@ -19,6 +19,7 @@ from bagwise._output.shapes import line_of, steps_of
 _GRAPH, _SOLUTION, _MARKED, _BUILT, _DARK = "#b4bac2", "#1460aa", "#e2601c", "#2a9d5c", "#30343a"
 _MOST_LABELS = 40  # More would hide the graph.
 _MOST_RANKS, _MOST_ARROWS = 60, 90  # Of a route's stops and steps, only so many get one.
+_RANK_ROOM = 0.065  # Between two numbers, as a share of the picture's width.
 _LONGEST_LABEL = 32  # In characters.
 _LITERAL = {"parse_math": False, "usetex": False}
 _SIDES = [(1, 1), (-1, 1), (1, -1), (-1, -1)]
@@ -126,9 +127,7 @@ def draw(
         named = ()
     texts = {v: printable(str(instance._labels[v])) for v in named}
     if kind is Kind.WALK:
-        for rank in range(0, len(marked), math.ceil(len(marked) / _MOST_RANKS) or 1):
-            v = marked[rank]
-            texts[v] = f"{rank + 1}. {texts[v]}" if v in texts else str(rank + 1)
+        texts = _with_ranks(texts, marked, points * (1, ax.get_aspect()))
     _write_labels(ax, points, texts, ends)
     title = f"{result.problem.replace('_', ' ').capitalize()}: {result.status}"
     if result.value is not None:
@@ -165,6 +164,20 @@ def _arrows(ax: Any, strokes: Any, thickness: float) -> None:
             marker = head.rotated(rad=math.atan2(steps[i, 1], steps[i, 0]))
             place = strokes[i].mean(axis=0)
             ax.plot(*place, marker=marker, ms=7 + 7 * thickness, color=_SOLUTION, mew=0, zorder=4)
+
+
+def _with_ranks(texts: dict[int, str], stops: list[int], points: Any) -> dict[int, str]:
+    """Number the stops, but for those whose number would run into an earlier one."""
+    import numpy as np
+
+    extent = np.ptp(placed, axis=0).max() if len(placed := points[~np.isnan(points[:, 0])]) else 0
+    ranked: dict[int, str] = {}
+    for rank in range(0, len(stops), math.ceil(len(stops) / _MOST_RANKS) or 1):
+        if (v := stops[rank]) in texts:
+            ranked[v] = f"{rank + 1}. {texts[v]}"
+        elif all(math.dist(points[v], points[u]) > _RANK_ROOM * extent for u in ranked):
+            ranked[v] = str(rank + 1)
+    return texts | ranked
 
 
 def _write_labels(ax: Any, points: Any, texts: dict[int, str], ends: list[int]) -> None:

@@ -4,8 +4,11 @@ from __future__ import annotations
 
 import io
 import os
+import re
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from contextlib import closing, suppress
+from pathlib import Path
 from typing import Any
 
 from bagwise._engine.files import write_atomically
@@ -111,10 +114,23 @@ def write_layer(frame: Any, path: str) -> None:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "'crs' was not provided")
         name = os.path.splitext(os.path.basename(path))[0]
-        pyogrio.write_dataframe(
-            frame,
-            file,
-            layer=f"_{name}" if name.lower().startswith("gpkg") else name,
-            driver=driver,
-        )
+        is_allowed = re.match(r"(?!gpkg|sqlite_|rtree_)\w", name, re.IGNORECASE)
+        try:
+            pyogrio.write_dataframe(frame, file, name if is_allowed else "solution", driver)
+        except RuntimeError as error:
+            raise InputError(f"{path}: cannot write the layer: {error}") from None
     write_atomically(path, file.getvalue())
+
+
+def require_replaceable(path: str, inputs: Iterable[str]) -> None:
+    """A GIS would add a layer to a GeoPackage, so its user does not expect to lose the others."""
+    import sqlite3
+
+    if not os.path.isfile(path):
+        return
+    layers = 0
+    address = f"{Path(path).resolve().as_uri()}?immutable=1"
+    with suppress(sqlite3.Error), closing(sqlite3.connect(address, uri=True)) as database:
+        [(layers,)] = database.execute("SELECT count(*) FROM gpkg_contents")
+    if layers > 1 or any(os.path.isfile(own) and os.path.samefile(own, path) for own in inputs):
+        raise InputError(f"{path} is an input or has several layers, and would be replaced whole")

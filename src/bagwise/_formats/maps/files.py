@@ -31,6 +31,8 @@ from bagwise._formats.source import MAX_BYTES
 from bagwise._model.errors import InputError
 
 _SHAPEFILE, _GEOPACKAGE = b"\x00\x00\x27\x0a", re.compile(rb"SQLite format 3\x00.{52}GP", re.DOTALL)
+_CODE = re.compile(r"\w+(:[\w.-]*)+|https?://www\.opengis\.net/def/crs(/[\w.]+)+")
+"""PROJ looks such a name up in its own database. A definition could make it open a file."""
 _PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _DAMAGE = (
     *(errors.DataSourceError, errors.DataLayerError, shapely.errors.ShapelyError),
@@ -137,11 +139,16 @@ def _by_gdal(path: Path, layer: str | None) -> Any:
             warnings.filterwarnings("ignore", "Measured .M. geometry types")
             return pyogrio.read_dataframe(path, layer=layer, **how)
 
+    about = pyogrio.read_info(path, layer=layer)
+    if re.search(
+        r"PARAMETERFILE|GRIDS|GEOIDMODEL|\binit=|\bfile=", about["crs"] or "", re.IGNORECASE
+    ):
+        raise InputError("its coordinate system refers to another file; save it in one with a code")
     try:
         return read()
     except UnicodeDecodeError:
         sound, damaged = [], []
-    for name in pyogrio.read_info(path, layer=layer)["fields"]:
+    for name in about["fields"]:
         try:
             read(columns=[name], read_geometry=False)
             sound.append(name)
@@ -163,10 +170,10 @@ def _geojson(data: bytes) -> Any:
         rows = [feature.get("properties") or {} for feature in features]
         shapes = [f["geometry"] and shapely.geometry.shape(f["geometry"]) for f in features]
         stated = content.get("crs") or {"type": "name", "properties": {"name": "EPSG:4326"}}
-        if stated["type"] != "name":
-            raise InputError("the file links to its coordinate system; it must name it")
+        if stated["type"] != "name" or not _CODE.fullmatch(stated["properties"]["name"]):
+            raise InputError("its coordinate system must be named by a code, such as EPSG:25832")
         ids = [feature.get("id") for feature in features]
-        index = ids if None not in ids and len(set(ids)) == len(ids) else None
+        index = ids if None not in ids and len(set(map(str, ids))) == len(ids) else None
         frame = geopandas.GeoDataFrame(pandas.DataFrame(rows, index), geometry=shapes)
         frame = frame.set_crs(stated["properties"]["name"])
     except InputError:

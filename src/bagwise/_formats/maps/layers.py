@@ -66,7 +66,7 @@ class Layer:
         fitting += [c for c in self.columns if words[c] & _NAMES]
         for name in [self.require(column, "site_id")] if column else [] if own else fitting:
             values = [_label(value) for value in self.values(name)]
-            if None not in values and len(set(values)) == len(values):
+            if None not in values and len(set(map(str, values))) == len(values):
                 return values
             if column:
                 raise self.error(f"column {shown(name)} must name each site, and no two alike")
@@ -143,4 +143,7 @@ def _as_lines(layer: Layer) -> None:
 def _as_points(layer: Layer) -> None:
     if (shapely.get_dimensions(layer.shapes) == 1).all() and len(layer.shapes):
         raise layer.error("the layer has only lines; are these the streets?")
+    dimensions = shapely.get_dimensions(layer.shapes)
+    if odd := int(((dimensions < 2) & (shapely.get_num_coordinates(layer.shapes) > 1)).sum()):
+        layer.warn(f"took the centre of {odd:,} features that are lines or several points")
     layer.shapes = shapely.centroid(layer.shapes)

@@ -38,7 +38,7 @@ def build(
 ) -> Instance:
     plane, tied = Plane(streets), [layer for layer in (sites, sources) if layer is not None]
     labels = _labels(sites, sources, site_id)
-    drawn, owners = shapely.get_coordinates(streets.shapes, return_index=True)
+    drawn, owners = plane.points_of(streets.shapes)
     lines = Lines(plane.place(drawn, streets), owners)
     if join_crossings:
         lines.join_crossings()
@@ -82,11 +82,18 @@ def build(
         labels + _junction_labels(labels, len(pieces.nodes)), tails.tolist(), heads.tolist(), data
     )
     instance._name, instance._weight_name = streets.name, "length"
-    _add_columns(instance, streets, pieces, tied)
+    _add_columns(instance, streets, pieces, sites)
     if weight is not None and str(weight).casefold() != "length":
-        rates = _rates(
-            weight, streets, np.concatenate([pieces.lines, gap_lines, service_lines]), tied
+        rates = _rates(streets, streets.require(weight, "weight"))
+        _doubt_lengths(
+            streets,
+            weight,
+            rates,
+            np.bincount(pieces.lines, lengths[: len(pieces.lines)], len(rates)),
         )
+        rates = rates[np.concatenate([pieces.lines, gap_lines, service_lines])]
+        if sites is not None and (column := sites.find(weight)) is not None:
+            rates[len(rates) - k :][: len(sites.rows)] = _rates(sites, column)
         data["weight"], instance._weight_name = (lengths * rates).tolist(), f"length × {weight}"
     places = np.concatenate([own[stops[len(stops) - k :]], own[pieces.nodes]])
     instance._coordinates = list(map(tuple, places.tolist()))
@@ -141,7 +148,7 @@ def _linestrings(points: Any, starts: Any, stops: Any) -> Any:
     return shapely.linestrings(points[starts[owners] + along], indices=owners)
 
 
-def _add_columns(instance: Instance, streets: Layer, pieces: Pieces, tied: list[Layer]) -> None:
+def _add_columns(instance: Instance, streets: Layer, pieces: Pieces, sites: Layer | None) -> None:
     """Each piece has its street's values whole, so none of them can serve as its weight."""
     rest = [None] * (len(instance._tails) - len(pieces.lines))
     for column in streets.columns:
@@ -152,33 +159,27 @@ def _add_columns(instance: Instance, streets: Layer, pieces: Pieces, tied: list[
         instance._unfit_weights[name] = (
             f"if {name!r} is a cost per metre, give it to street_network as the weight"
         )
-    first = 0
-    for layer in tied:
-        for column in layer.columns:
-            values: Any = instance._vertex_data.setdefault(
-                str(column), [None] * len(instance._labels)
-            )
-            values[first : first + len(layer.rows)] = layer.values(column).tolist()
-        first += len(layer.rows)
+    if sites is not None:
+        rest = [None] * (len(instance._labels) - len(sites.rows))
+        for column in sites.columns:
+            instance._vertex_data[str(column)] = sites.values(column).tolist() + rest
 
 
-def _rates(weight: str, streets: Layer, lines: Any, tied: list[Layer]) -> Any:
-    """The cost per metre of each edge, given the line that it is part of or tied to."""
+def _rates(layer: Layer, column: Any) -> Any:
+    """The cost per metre of each shape."""
 
-    def of(layer: Layer, column: Any) -> Any:
-        def name(i: int) -> str:
-            return f"{layer.name}: feature {shown(layer.frame.index.tolist()[layer.rows[i]])}"
+    def name(i: int) -> str:
+        return f"{layer.name}: feature {shown(layer.frame.index.tolist()[layer.rows[i]])}"
 
-        values = ["" if value is None else value for value in layer.values(column).tolist()]
-        return np.array(checked(values, name, False, "cost"), dtype=float)
+    values = ["" if value is None else value for value in layer.values(column).tolist()]
+    return np.array(checked(values, name, False, "cost"), dtype=float)
 
-    rates = of(streets, streets.require(weight, "weight"))[lines]
-    first = len(rates) - sum(len(layer.rows) for layer in tied)
-    for layer in tied:
-        if (column := layer.find(weight)) is not None:
-            rates[first : first + len(layer.rows)] = of(layer, column)
-        first += len(layer.rows)
-    return rates
+
+def _doubt_lengths(streets: Layer, weight: str, rates: Any, lengths: Any) -> None:
+    whole = np.bincount(streets.rows, lengths)[streets.rows]
+    if len(set(rates)) > 1 and np.isclose(rates, whole, rtol=0.05).mean() > 0.8:
+        cause = f"took column {shown(weight)} for a cost per metre, though it seems to hold lengths"
+        streets.warn(f"{cause}; for those, leave out {option('weight')}")
 
 
 def _gaps(pieces: Pieces, k: int) -> Gaps:

@@ -53,18 +53,23 @@ class Lines:
         return self._lines[self._firsts[segments]], self.cut(segments, points)
 
     def close_gaps(self, tolerance: float) -> tuple[Any, Any, Any]:
-        """Cut each line that another's end is near. Returns those others, the ends and the cuts."""
+        """Cut the lines where an end is near. Returns the ends' lines, the ends and the cuts."""
         lines, places = self._lines, self._places
         ends = np.flatnonzero(_is_end(lines))
         ends = ends[np.unique(places[ends], return_index=True)[1]]
         spots = shapely.points(self._points[ends])
         which, segments = self._tree.query(spots, "dwithin", max(tolerance, _SAME_PLACE))
+        order = np.lexsort((segments, which))
+        which, segments = which[order], segments[order]
         distances = shapely.distance(spots[which], self._segments[segments])
         ends, firsts = ends[which], self._firsts[segments]
-        # Only a line's nearest segment counts, and no line that has the end among its points.
+        # Of each stretch that is near, the nearest segment counts, unless the end is part of it.
+        breaks = (
+            _changes(ends) | _changes(lines[firsts]) | _changes(segments - np.arange(len(ends)))
+        )
+        stretch = np.cumsum(breaks)
         shares = (places[firsts] == places[ends]) | (places[firsts + 1] == places[ends])
-        order = np.lexsort((distances, ~shares, lines[firsts], ends))
-        nearest = order[_changes(ends[order]) | _changes(lines[firsts][order])]
+        nearest = np.lexsort((distances, ~shares, stretch))[breaks]
         nearest = nearest[~shares[nearest]]
         ends = ends[nearest]
         return lines[ends], self._points[ends], self.cut(segments[nearest], self._points[ends])
@@ -94,8 +99,7 @@ class Lines:
         is_node[places[_is_end(lines)]] = is_node[numbers[count:]] = True
         at = np.flatnonzero(is_node[places])
         _, first, node = np.unique(places[at], return_index=True, return_inverse=True)
-        # A ring from a node to itself leads nowhere.
-        kept = np.flatnonzero((lines[at[1:]] == lines[at[:-1]]) & (node[1:] != node[:-1]))
+        kept = np.flatnonzero(lines[at[1:]] == lines[at[:-1]])
         origins = np.where(order < count, order, -1)
         starts, stops = at[kept], at[kept + 1]
         found = Pieces(

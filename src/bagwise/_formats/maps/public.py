@@ -41,11 +41,12 @@ def street_network(
         The column that names the sites. By default an id or a name that tells all of them apart,
         or else the index.
     tolerance : float
-        The end of a line joins each other line that lies within so many metres.
+        The end of a line joins each line that lies within so many metres.
     join_crossings : bool
         Lines also join where they only cross, as at a bridge.
     layer, sites_layer, sources_layer : str, optional
-        Which layer of a file, if it has several of the right kind.
+        Which layer of a file, if it has several of the right kind. Without a file of their own,
+        the sites or sources are that layer of the streets' file.
     crs : optional
         The coordinate system of those layers that state none, such as "EPSG:25832".
 
@@ -63,7 +64,9 @@ def street_network(
     tolerance, crossings = amount("tolerance", tolerance), flag("join_crossings", join_crossings)
     lines = layers.load(streets, "streets", layer, crs)
     places = [
-        None if given is None else layers.load(given, role, name, crs)
+        None
+        if given is None and name is None
+        else layers.load(streets if given is None else given, role, name, crs)
         for given, role, name in [
             (sites, "sites", sites_layer),
             (sources, "sources", sources_layer),

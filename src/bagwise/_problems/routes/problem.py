@@ -48,7 +48,7 @@ def shortest_route(
     stops : iterable, optional
         In any order. By default all vertices, or on a map its sites.
     source, target : vertex, optional
-        Where the walk must start and end.
+        Where the walk must start and end. A map's one source is the start by default.
     closed : bool, optional
         Whether it returns to its start. By default it does, unless `target` is given.
     weight : str or None
@@ -96,6 +96,8 @@ def _shortest_route(
     call.result.parameters.update(stops=None, weight=weight)
     if stops is None and call.instance._sites is not None:
         stops = call.labels(call.instance._sites)
+    if source is None and len(depots := call.instance.sources or []) == 1:
+        source = depots[0]
     wanted = range(call.n) if stops is None else call.vertices("stops", stops, "stop")
     first, last = call.ends(source, target)
     closed = last is None or first == last if closed is None else flag("closed", closed)

@@ -57,6 +57,8 @@ def answer(
     graph, weights = call.graph(weight, free=free, extra=prizes)
     m = graph.m
     graph, prized = places.merged(graph), list(compress(range(call.n), prizes))
+    if prized and call.instance._gaps:
+        places.report_cut_off(prized)
 
     def solve(weights: Weights, best: Incumbent) -> None:
         demands = places.demands(weights.scaled[m:])
@@ -152,24 +154,33 @@ class _Places:
         terminals = [*self.sources[:1], *(t for t in self.terminals if t not in sources)]
         return Demands(terminals, prizes, sorted(self.leaves))
 
-    def unreachable(self, causes: Causes) -> str:
-        """Record the terminals that are cut off, and say which they are."""
-        call = self.call
-        source, sources = next(iter(self.sources), None), set(self.sources)
-        wanted = [t for t in self.terminals if t not in sources]
+    def unreachable(self, causes: Causes, prized: Sequence[int] = ()) -> str:
+        """Record the terminals, or else the `prized`, that are cut off, and say which they are."""
+        call, asked = self.call, prized or self.terminals
+        held = [*self.sources, *(self.terminals if prized else ())]
+        source, sources = next(iter(held), None), set(self.sources)
+        wanted = [t for t in asked if t not in sources]
         graph = self.merged(causes.graph)
         apart = self.apart = cut_off(graph, wanted, self.leaves, source, call.run.paced)
         call.run.stats["unreachable"] = call.labels(apart)
-        share = f"{len(apart):,} of the {len(self.terminals):,} terminals"
+        share = f"{len(apart):,} of the {len(asked):,} {'prizes' if prized else 'terminals'}"
         whence = "a source" if self.sources else "the others"
         message = f"{share} cannot be reached from {whence}: {causes.named(apart)}"
         if apart and (self.leaves or call.instance._gaps):
             component, lost = graph.components(call.run.paced), set(apart)
-            main = component[next((v for v in (*self.sources, *wanted) if v not in lost), 0)]
+            main = component[next((v for v in (*held, *wanted) if v not in lost), 0)]
             if behind := [t for t in apart if component[t] == main]:
                 message += f"; every way to {causes.named(behind)} passes through a leaf"
             message += causes.gaps(component, main, apart)
         return message
+
+    def report_cut_off(self, prized: Sequence[int]) -> None:
+        """On a map, a prize that no street leads to is more likely a flaw than a finding."""
+        stats, skipped = self.call.run.stats, self.call.run.stats.get("unreachable", [])
+        message = self.unreachable(Causes(self.call.instance, self.call.run), prized)
+        stats["unreachable"] = list(dict.fromkeys([*skipped, *stats["unreachable"]]))
+        if self.apart:
+            stats["message"] = f"{stats.get('message', '')} {message}.".lstrip()
 
     def skip_unreachable(self) -> None:
         call = self.call
