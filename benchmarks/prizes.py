@@ -30,7 +30,7 @@ def prize(bench: Bench) -> None:
 
 def prize_anytime(bench: Bench) -> None:
     """The prize-collecting tree at a short time limit, against pcst_fast's approximation."""
-    worse = []
+    worse, compared = [], 0
     bench.options.peer_time_limit = bench.options.peer_time_limit or 60
     for path, row in bench.instances("prize"):
         if row.get("command", "prize") != "prize":
@@ -40,6 +40,7 @@ def prize_anytime(bench: Bench) -> None:
             bench.peer("pcst", path),
         )
         theirs, optimum = peer.value if peer else None, float(row.get("optimum") or 0)
+        compared += theirs is not None
         if ours.value is None or (theirs is not None and ours.value > theirs * (1 + 1e-12)):
             worse.append(path.name)
         gaps = {
@@ -48,7 +49,9 @@ def prize_anytime(bench: Bench) -> None:
             "pcst_fast s": peer.seconds if peer else None,
         }
         bench.report.row({"instance": path.name} | ours.columns() | gaps)
-    bench.report.note(f"Worse than pcst_fast on {len(worse)}: {' '.join(worse)}")
+    bench.report.note(
+        f"Worse than pcst_fast on {len(worse)} of {compared} compared: {' '.join(worse)}"
+    )
 
 
 def prize_grids(bench: Bench) -> None:

@@ -54,6 +54,10 @@ def _streets(graph: Graph, trip: Trip) -> Streets:
 
 
 def _solve_undirected(graph: Graph, trip: Trip, run: Run, whole: Incumbent) -> None:
+    if whole.value is None:
+        # Beside a hub, each search for the nearest stop may see the whole graph.
+        with run.overtime(), run.phase("search"), run.attempt(_SHORT_TURN + 5e-6 * graph.m):
+            first_route(graph, _streets(graph, trip), trip, run, whole)
     with run.phase("shrink"):
         component = graph.components(run.paced)
         if len({component[v] for v in trip.stops}) > 1:
@@ -72,12 +76,8 @@ def _solve_undirected(graph: Graph, trip: Trip, run: Run, whole: Incumbent) -> N
             solve_route(graph, trip, run, best)
             run.stats["method"] = "reductions"
             return
-    with run.overtime(), run.phase("search"):
-        _along_a_tree(graph, trip, run, best)
-        # Beside a hub, each search for the nearest stop may see the whole graph.
-        with run.attempt(_SHORT_TURN + 2e-5 * graph.m):
-            first_route(graph, _streets(graph, trip), trip, run, best)
-    with run.phase("shrink"):
+        if whole.value is None:
+            _along_a_tree(graph, trip, run, best)
         streets = junctions(graph, trip, run)
     model = costs(streets.trip.stops)
     with run.phase("decompose"):
