@@ -1,3 +1,5 @@
+#include <nanobind/stl/array.h>
+
 #include <string>
 
 #include "bindings/bindings.hpp"
@@ -20,21 +22,36 @@ void bind(nb::module_& module) {
   nb::enum_<Shape>(module, "Shape")
       .value("CYCLE", Shape::kCycle)
       .value("TREE", Shape::kTree)
-      .value("FOREST", Shape::kForest);
+      .value("FOREST", Shape::kForest)
+      .value("NETWORK", Shape::kNetwork);
+  nb::class_<Outlook>(module, "Outlook")
+      .def(nb::init<int, int, bool>())
+      .def("add_edge", &Outlook::add_edge);
+  nb::class_<Tape>(module, "Tape")
+      .def(nb::init<Runtime&>(), nb::keep_alive<1, 2>())
+      .def("sample", &Tape::sample, ReleaseGil());
   nb::class_<Table>(module, "Table")
       .def(
           "__init__",
-          [](Table* self, Runtime& runtime, Shape shape, int required, bool sized, Word prime) {
-            new (self) Table(runtime, {shape, required, sized, prime});
+          [](Table* self, Runtime& runtime, Shape shape, int required, bool sized, Word prime,
+             std::size_t most_rows, Outlook* outlook, Tape* tape) {
+            new (self) Table(runtime, {shape, required, sized, prime, most_rows}, outlook, tape);
           },
-          nb::keep_alive<1, 2>())
+          "runtime"_a, "shape"_a, "required"_a, "sized"_a, "prime"_a, "most_rows"_a = 0,
+          "outlook"_a = nb::none(), "tape"_a = nb::none(), nb::keep_alive<1, 2>(),
+          nb::keep_alive<1, 8>(), nb::keep_alive<1, 9>())
       .def(
           "introduce",
           [](Table& table, int turn, bool required, bool root, int edges, int forced) {
             table.introduce({turn, edges, forced, required, root});
           },
           "turn"_a, "required"_a, "root"_a, "edges"_a = 0, "forced"_a = 0)
-      .def("connect", &Table::connect, "u"_a, "v"_a, "forced"_a = false)
+      .def(
+          "connect",
+          [](Table& table, int u, int v, int name, bool forced, const Odds& odds) {
+            table.connect({u, v, name, forced, odds});
+          },
+          "u"_a, "v"_a, "name"_a = 0, "forced"_a = false, "odds"_a = Odds{})
       .def("forget", &Table::forget, ReleaseGil())
       .def("join", &Table::join, ReleaseGil())
       .def("answer",
@@ -45,6 +62,7 @@ void bind(nb::module_& module) {
              return answer;
            })
       .def_prop_ro("rows", &Table::rows)
+      .def_prop_ro("work", &Table::work)
       .def_prop_ro("largest", &Table::largest);
 }
 

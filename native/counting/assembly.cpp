@@ -2,6 +2,8 @@
 
 #include <mutex>
 
+#include "counting/modulus.hpp"
+
 namespace bagwise::counting {
 namespace {
 
@@ -10,46 +12,64 @@ constexpr double kWordsPerTask = 1 << 14;
 // Groups differ widely in size, so it takes many tasks to even out the threads' loads.
 constexpr double kTasksPerThread = 64;
 
+// A route takes as long as so many rows, however few it has; and a row as so many tries of a join.
+constexpr double kRowsPerRoute = 8, kTriesPerRow = 6;
+
 // Blocks lie scattered in memory, so they are asked for this many targets before they are read.
 constexpr std::size_t kFetchAhead = 2;
 // Only a block's first cache lines are asked for; the processor follows a longer read by itself.
 constexpr std::size_t kFetchedWords = 128, kWordsPerLine = 8;
 
-template <class Visit>
-void for_each_route(const Routes& routes, const Target& target, Visit visit) {
-  for (Index at = target.last; at != Route::kNone; at = routes.routes[at].previous) {
-    visit(routes.routes[at]);
-  }
+double words_per_group(const Contents& contents) {
+  return double(contents.extent.words) / double(contents.groups.size());
 }
 
-Operand operand(const Side& side, Index index) {
-  const Group& group = side.contents.groups[index];
-  return {group.block.get(), spread(group.pattern.ones, side.gaps), group.pattern.level};
-}
+class Assembly {
+ public:
+  Assembly(Runtime& runtime, const Setup& setup, const Pass& pass, Contents& first,
+           const Contents* second, bool frees)
+      : runtime_(runtime),
+        setup_(setup),
+        pass_(pass),
+        first_(first),
+        second_(second),
+        frees_(frees),
+        workers_(runtime.threads()),
+        result_(runtime) {}
 
-double words_per_group(const Side& side) {
-  return double(side.contents.extent.words) / double(side.contents.groups.size());
-}
+  void build(const Routes& routes);
+  Contents finish() { return std::move(result_); }
 
-}  // namespace
+ private:
+  struct Worker {
+    Worker(Runtime& runtime, const Setup& setup)
+        : builder(setup.shape == Shape::kNetwork ? network_builder(runtime, setup)
+                  : setup.prime                  ? determinant_builder(runtime, setup)
+                                                 : plain_builder(runtime, setup)),
+          sources(runtime) {}
+    std::unique_ptr<Builder> builder;
+    Buffer<Source> sources;
+  };
 
-Assembly::Worker::Worker(Runtime& runtime, const Setup& setup)
-    : builder(setup.prime ? determinant_builder(runtime, setup) : plain_builder(runtime, setup)),
-      sources(runtime) {}
+  std::size_t count_tasks(const Routes& routes) const;
+  void fetch_ahead(const Routes& routes, std::size_t target) const;
+  Group build_group(const Routes& routes, const Target& target, Worker& worker, bool alone,
+                    double& work) const;
 
-Assembly::Assembly(Runtime& runtime, const Setup& setup, const Stage& stage, Side first,
-                   const Side* second)
-    : runtime_(runtime),
-      setup_(setup),
-      stage_(stage),
-      first_(first),
-      second_(second),
-      workers_(runtime.threads()),
-      result_(runtime) {}
+  Runtime& runtime_;
+  const Setup& setup_;
+  const Pass& pass_;
+  Contents& first_;
+  const Contents* second_;
+  bool frees_;
+  std::vector<std::unique_ptr<Worker>> workers_;
+  Contents result_;
+};
 
 void Assembly::build(const Routes& routes) {
   auto& groups = result_.groups;
   const std::size_t count = routes.targets.size(), base = groups.size();
+  result_.extent.work += double(routes.tried) / kTriesPerRow;
   if (!count) return;
   if (base + count > groups.capacity()) {
     const std::size_t capacity = std::max(base + count, 2 * base);
@@ -57,8 +77,8 @@ void Assembly::build(const Routes& routes) {
     groups.reserve(capacity);
   }
   groups.resize(base + count);
-  if (!second_) {
-    for (const Route& route : routes.routes) ++first_.contents.groups[route.first].readers;
+  if (frees_) {
+    for (const Route& route : routes.routes) ++first_.groups[route.first].readers;
   }
   const std::size_t tasks = count_tasks(routes);
   std::mutex mutex;
@@ -69,7 +89,7 @@ void Assembly::build(const Routes& routes) {
     for (std::size_t i = count * task / tasks; i < end; ++i) {
       if (!second_ && i + 4 * kFetchAhead < end) fetch_ahead(routes, i);
       Group& group = groups[base + i];
-      group = build_group(routes, routes.targets[i], *workers_[id], tasks == 1);
+      group = build_group(routes, routes.targets[i], *workers_[id], tasks == 1, extent.work);
       if (group.block) extent += group.block->extent();
     }
     const std::lock_guard lock(mutex);
@@ -89,7 +109,7 @@ std::size_t Assembly::count_tasks(const Routes& routes) const {
 
 // Each stage of this reads only what the stage before has fetched.
 void Assembly::fetch_ahead(const Routes& routes, std::size_t target) const {
-  const auto& groups = first_.contents.groups;
+  const auto& groups = first_.groups;
   prefetch(&routes.routes[routes.targets[target + 4 * kFetchAhead].last]);
   for_each_route(routes, routes.targets[target + 2 * kFetchAhead],
                  [&](const Route& route) { prefetch(&groups[route.first].block); });
@@ -102,32 +122,64 @@ void Assembly::fetch_ahead(const Routes& routes, std::size_t target) const {
   });
 }
 
-Group Assembly::build_group(const Routes& routes, const Target& target, Worker& worker,
-                            bool alone) const {
-  // A tree's size counts the vertices that it holds, and a forest's those that it leaves out.
-  const bool sizes = setup_.sized && stage_.forgets, counts_chosen = setup_.shape == Shape::kTree;
+Group Assembly::build_group(const Routes& routes, const Target& target, Worker& worker, bool alone,
+                            double& work) const {
   Buffer<Source>& sources = worker.sources;
   sources.resize(0);
   for_each_route(routes, target, [&](const Route& route) {
-    const Operand second = second_ ? operand(*second_, route.second) : Operand{};
-    const int shift = sizes && route.chosen == counts_chosen;
-    sources.push_back(
-        {operand(first_, route.first), second, route.edges, route.chosen, route.grounded, shift});
+    sources.push_back(source_of(setup_, pass_, first_, second_, target, route));
+    const Source& source = sources[sources.size() - 1];
+    work += kRowsPerRoute +
+            double(source.first.block->rows) * double(second_ ? source.second.block->rows : 1);
   });
-  const auto& [ones, twos, level] = target.pattern;
-  Group group{{ones >> stage_.forgets, twos >> stage_.forgets, level},
-              worker.builder->build(stage_, target.pattern, {sources.begin(), sources.end()})};
+  Group group{settled(pass_.stage, target),
+              worker.builder->build(pass_.stage, target.pattern, {sources.begin(), sources.end()})};
+  pass_.ceiling.sift(target.pattern, group.block);
   if (group.block)
     group.leading_words = Index(std::min(group.block->extent().words, kFetchedWords));
-  if (!second_) {
+  if (frees_) {
     for_each_route(routes, target, [&](const Route& route) {
-      Group& read = first_.contents.groups[route.first];
+      Group& read = first_.groups[route.first];
       const Index left =
           alone ? --read.readers : __atomic_sub_fetch(&read.readers, 1, __ATOMIC_ACQ_REL);
       if (!left) read.block.reset();
     });
   }
   return group;
+}
+
+}  // namespace
+
+Contents leaf_contents(Runtime& runtime, const Setup& setup) {
+  Block::Ptr block;
+  if (setup.shape == Shape::kNetwork) {
+    block = network_leaf(runtime, setup);
+  } else {
+    const int key_words = setup.prime ? 0 : 1;
+    block = Block::make(runtime, 1, 0, 1, key_words + 1);
+    block->key_words = key_words;
+    block->bits = 1;
+    block->words()[0] = 0;
+    block->words()[key_words] = setup.prime ? Modulus(setup.prime).one() : 1;
+  }
+  Contents contents(runtime);
+  contents.extent = block->extent();
+  contents.groups.push_back({{}, std::move(block)});
+  return contents;
+}
+
+Contents assemble(Runtime& runtime, const Setup& setup, const Pass& pass, Contents& first,
+                  const Contents* second, bool keeps) {
+  Assembly assembly(runtime, setup, pass, first, second, !second && !keeps);
+  if (second) {
+    route_join(runtime, setup, pass, first, *second,
+               [&](const Routes& routes) { assembly.build(routes); });
+  } else {
+    Routes routes(runtime);
+    route_step(runtime, setup, pass, first, routes);
+    assembly.build(routes);
+  }
+  return assembly.finish();
 }
 
 }  // namespace bagwise::counting

@@ -38,12 +38,6 @@ Index rank_of(Word subset, Word set) {
   return Index(rank);
 }
 
-Word lowest_of(Word set, int count) {
-  Word rest = set;
-  for (; count > 0; --count) rest &= rest - 1;
-  return set ^ rest;
-}
-
 // The subset of `set` that follows `subset` in that order.
 Word next_subset(Word subset, Word set) {
   const Word carried = ((subset | ~set) + (subset & -subset)) & set;

@@ -27,6 +27,11 @@ constexpr int key_words(int labels) { return labels <= kShortKey ? 1 : (labels +
 constexpr Word kDeadKey = 0x1111111111111111;
 constexpr Word kLowNibbles = 0x0f0f0f0f0f0f0f0f;
 
+// The positions of the set bits, in order.
+inline void list_positions(Word set, Label* positions) {
+  for (; set; set &= set - 1) *positions++ = Label(std::countr_zero(set));
+}
+
 inline void unpack(const Word* key, int size, Label* labels) {
   if (size > kShortKey) {
     std::memcpy(labels, key, size);
@@ -85,6 +90,8 @@ struct Rewrite {
   Label origin[65];   // the old number of each vertex, or kNew
   Label initial[64];  // the labels of the new vertices; zero elsewhere
   Label linked[64][2];
+  Word marked = 0;          // networks: the vertices that bring a terminal to their blocks
+  bool may_finish = false;  // networks: there are no further terminals
 };
 
 inline void renumber(const Rewrite& rewrite, const Label* before, Label* after) {
@@ -95,6 +102,8 @@ inline void renumber(const Rewrite& rewrite, const Label* before, Label* after) 
 }
 
 #if defined(__x86_64__)
+constexpr Label kCounting[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+
 // A vector holds the labels of two short keys.
 BAGWISE_AVX2 inline __m256i both_halves(const Label* labels) {
   return _mm256_broadcastsi128_si256(_mm_loadu_si128(reinterpret_cast<const __m128i*>(labels)));
@@ -164,6 +173,14 @@ struct Partitions {
     return rewrite;
   }
 
+  // Links the ends of some of a step's edges.
+  static void link_edges(Rewrite& rewrite, const Word* ends, unsigned edges) {
+    for (; edges; edges &= edges - 1) {
+      const Word edge = ends[first_of(edges)];
+      rewrite.link(index_in(rewrite.to, first_of(edge)), index_in(rewrite.to, last_of(edge)));
+    }
+  }
+
   // False if a cycle closes, or if a block is cut off from the bag.
   static bool apply(const Rewrite& rewrite, Label* before, Label* after) {
     const int size = rewrite.size;
@@ -184,7 +201,6 @@ struct Partitions {
 
 #if defined(__x86_64__)
   BAGWISE_AVX2 static __m256i apply(const Rewrite& rewrite, __m256i labels, __m256i& dead) {
-    static constexpr Label kCounting[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
     labels = renumber(rewrite, labels);
     for (int k = 0; k < rewrite.links; ++k) {
       const __m256i a = label_at(labels, rewrite.linked[k][0]);
@@ -203,7 +219,7 @@ struct Partitions {
 };
 
 template <class Kind>
-void rewrite_keys(const Rewrite& rewrite, const Word* keys, std::size_t count, Word* out) {
+void rewrite_long_keys(const Rewrite& rewrite, const Word* keys, std::size_t count, Word* out) {
   const int old_words = key_words(rewrite.old_size), words = key_words(rewrite.new_size);
   Label before[64], after[64] = {};
   for (std::size_t row = 0; row < count; ++row, keys += old_words, out += words) {
@@ -236,5 +252,16 @@ BAGWISE_AVX2 void rewrite_short_keys(const Rewrite& rewrite, const Word* keys, s
   }
 }
 #endif
+
+// Rewrites `count` keys of a block, from row `first` on.
+template <class Kind>
+void rewrite_keys(const Rewrite& rewrite, const Block& block, std::size_t first, std::size_t count,
+                  Word* out, [[maybe_unused]] bool avx2) {
+  const Word* keys = block.words() + first * block.key_words;
+#if defined(__x86_64__)
+  if (avx2 && rewrite.is_short()) return rewrite_short_keys<Kind>(rewrite, keys, count, out);
+#endif
+  rewrite_long_keys<Kind>(rewrite, keys, count, out);
+}
 
 }  // namespace bagwise::counting

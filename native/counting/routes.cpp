@@ -1,5 +1,7 @@
 #include "counting/routes.hpp"
 
+#include "counting/twins.hpp"
+
 namespace bagwise::counting {
 namespace {
 
@@ -12,12 +14,12 @@ class TargetIndex {
     rehash(std::bit_ceil(4 * expected + 16));
   }
 
-  void add(const Pattern& pattern, const Route& route) {
+  void add(const Pattern& pattern, const Route& route, int ceiling = kAnySize) {
     ticker_.tick();
     Index& slot = find(pattern);
     if (slot == Route::kNone) {
       slot = as_index(routes_.targets.size());
-      routes_.targets.push_back({pattern, Route::kNone});
+      routes_.targets.push_back({pattern, Route::kNone, ceiling});
     }
     routes_.add(slot, route);
     if (2 * routes_.targets.size() > slots_.size()) rehash(2 * slots_.size());
@@ -48,8 +50,8 @@ class TargetIndex {
   int shift_ = 0;
 };
 
-void route_cycles(const Stage& stage, const StepRules& rules, const Side& side,
-                  TargetIndex& index) {
+void route_cycles(const Pass& pass, const Contents& contents, TargetIndex& index) {
+  const Stage& stage = pass.stage;
   struct Choice {
     std::uint8_t edges;
     Word ones, twos;
@@ -64,17 +66,24 @@ void route_cycles(const Stage& stage, const StepRules& rules, const Side& side,
       twos |= ones & ends;
       ones ^= ends;
     }
-    if (!threes && !(rules.forced & ~edges)) choices[count++] = {edges, ones, twos};
+    if (!threes && !(pass.forced & ~edges)) choices[count++] = {edges, ones, twos};
   }
-  const auto& groups = side.contents.groups;
+  const auto& groups = contents.groups;
   for (Index group = 0; group < groups.size(); ++group) {
-    const Word ones = spread(groups[group].pattern.ones, side.gaps);
-    const Word twos = spread(groups[group].pattern.twos, side.gaps);
+    const Pattern& pattern = groups[group].pattern;
+    const Word ones = spread(pattern.ones, pass.gaps), twos = spread(pattern.twos, pass.gaps);
     for (const Choice& choice : std::span(choices.data(), count)) {
       if ((twos & choice.ones) | ((ones | twos) & choice.twos)) continue;
-      const Pattern target{ones ^ choice.ones, twos | choice.twos | (ones & choice.ones)};
-      if (!rules.bounds.allow(target.ones, target.twos)) continue;
-      index.add(target, {group, Route::kNone, 0, choice.edges, false, false});
+      if (choice.edges && pattern.is_closed_cycle()) continue;
+      Pattern target{ones ^ choice.ones, twos | choice.twos | (ones & choice.ones)};
+      if (!pass.bounds.allow(target.ones, target.twos)) continue;
+      if (target.is_closed_cycle() && !(target.twos & stage.root)) continue;
+      target.twos &= target.ones ? ~pass.bounds.idle : stage.required;
+      target = sorted_pattern(stage.twins, target);
+      const int ceiling = pass.ceiling.of(target);
+      const int length = std::popcount(choice.edges & stage.long_edges);
+      if (ceiling < kAnySize && groups[group].block->low + length >= ceiling) continue;
+      index.add(target, {group, Route::kNone, 0, choice.edges, false, false}, ceiling);
     }
   }
 }
@@ -100,14 +109,15 @@ void route_choice(const Setup& setup, const Stage& stage, Word ones, int level, 
   if ((stage.root & 1) || setup.shape == Shape::kForest) add(level);
 }
 
-void route_trees(const Setup& setup, const Stage& stage, const StepRules& rules, const Side& side,
+void route_trees(const Setup& setup, const Pass& pass, const Contents& contents,
                  TargetIndex& index) {
-  const auto& groups = side.contents.groups;
+  const Stage& stage = pass.stage;
+  const auto& groups = contents.groups;
   for (Index group = 0; group < groups.size(); ++group) {
     const Pattern& pattern = groups[group].pattern;
     const bool finished = !setup.prime && pattern.level;
-    const Word optional = finished ? 0 : side.gaps & ~rules.required;
-    const Word certain = spread(pattern.ones, side.gaps) | (side.gaps & rules.required);
+    const Word optional = finished ? 0 : pass.gaps & ~stage.required;
+    const Word certain = spread(pattern.ones, pass.gaps) | (pass.gaps & stage.required);
     for (Word extra = optional;; extra = (extra - 1) & optional) {
       const Word ones = certain | extra;
       std::uint8_t inside = 0;
@@ -125,44 +135,50 @@ void route_trees(const Setup& setup, const Stage& stage, const StepRules& rules,
 // The patterns of one side of a join, position by position. Node 0 stands for none, and 1 is the
 // root. A leaf's first child is the head of a list of groups, which differ in level.
 struct Trie {
-  Trie(Runtime& runtime, const Side& side, int depth) : nodes(runtime), next(runtime) {
+  struct Node {
+    std::array<Index, 3> children{};
+    int low = kAnySize;  // the least size below it
+  };
+
+  Trie(Runtime& runtime, const Contents& contents, Word gaps, int depth)
+      : groups(contents.groups), nodes(runtime), next(runtime) {
     Ticker ticker(runtime);
     nodes.assign(2, {});
-    next.resize(side.contents.groups.size() + 1);
-    for (Index group = 0; group < side.contents.groups.size(); ++group) {
+    next.resize(groups.size() + 1);
+    for (Index group = 0; group < groups.size(); ++group) {
       ticker.tick(depth);
-      const Word ones = spread(side.contents.groups[group].pattern.ones, side.gaps);
-      const Word twos = spread(side.contents.groups[group].pattern.twos, side.gaps);
+      const Word ones = spread(groups[group].pattern.ones, gaps);
+      const Word twos = spread(groups[group].pattern.twos, gaps);
       Index node = 1;
       for (int position = 0; position < depth; ++position) {
         const Word digit = (ones >> position & 1) + 2 * (twos >> position & 1);
-        if (!nodes[node][digit]) {
-          nodes[node][digit] = as_index(nodes.size());
+        if (!nodes[node].children[digit]) {
+          nodes[node].children[digit] = as_index(nodes.size());
           nodes.push_back({});
         }
-        node = nodes[node][digit];
+        node = nodes[node].children[digit];
+        nodes[node].low = std::min(nodes[node].low, groups[group].block->low);
       }
-      next[group + 1] = std::exchange(nodes[node][0], group + 1);
+      next[group + 1] = std::exchange(nodes[node].children[0], group + 1);
     }
   }
 
-  Buffer<std::array<Index, 3>> nodes;
+  const std::vector<Group>& groups;
+  Buffer<Node> nodes;
   Buffer<Index> next;
 };
 
 // Descends through the patterns of the result, with the pairs of trie nodes that lead to each.
 class Pairing {
  public:
-  Pairing(Runtime& runtime, const Setup& setup, const Stage& stage, const DegreeBounds& bounds,
-          const Side& first, const Side& second, const std::function<void(const Routes&)>& consume)
+  Pairing(Runtime& runtime, const Setup& setup, const Pass& pass, const Contents& first,
+          const Contents& second, const std::function<void(const Routes&)>& consume)
       : setup_(setup),
-        bounds_(bounds),
-        first_(first),
-        second_(second),
+        pass_(pass),
         consume_(consume),
-        depth_(std::popcount(stage.everyone)),
-        left_(runtime, first, depth_),
-        right_(runtime, second, depth_),
+        depth_(std::popcount(pass.stage.everyone)),
+        left_(runtime, first, pass.gaps, depth_),
+        right_(runtime, second, pass.other_gaps, depth_),
         pairs_(runtime),
         routes_(runtime),
         ticker_(runtime) {}
@@ -181,18 +197,27 @@ class Pairing {
     if (position == depth_) return emit(begin, ones, twos);
     const std::size_t end = pairs_.size();
     const Word here = bit(position);
-    const bool cycles = setup_.shape == Shape::kCycle;
+    const bool cycles = setup_.shape == Shape::kCycle, idle = pass_.bounds.idle & here;
     // Degrees add up; the choice of a vertex that both sides hold must be the same.
-    const bool agree = !cycles && !((first_.gaps | second_.gaps) & here);
-    for (int digit = 0; digit <= (cycles ? 2 : 1); ++digit) {
+    const bool agree = !cycles && !((pass_.gaps | pass_.other_gaps) & here);
+    for (int digit = cycles ? 2 : 1; digit >= 0; --digit) {
+      // An idle vertex's degree 2 goes in with its degree 0.
+      if (idle && digit == 2) continue;
       const Word one = digit == 1 ? here : 0, two = digit == 2 ? here : 0;
-      if (!bounds_.allow(one, two, here)) continue;
-      for (std::size_t i = begin; i < end; ++i) {
-        ticker_.tick();
-        for (int part = agree ? digit : 0; part <= digit; ++part) {
-          const Index a = left_.nodes[pairs_[i][0]][part];
-          const Index b = right_.nodes[pairs_[i][1]][agree ? digit : digit - part];
-          if (a && b) pairs_.push_back({a, b});
+      const int ceiling = pass_.ceiling.with_ends(std::popcount(ones | one));
+      for (int sum = digit; sum <= (idle && !digit ? 2 : digit); sum += 2) {
+        if (!pass_.bounds.allow(one, sum == 2 ? here : 0, here)) continue;
+        routes_.tried += end - begin;
+        for (std::size_t i = begin; i < end; ++i) {
+          ticker_.tick();
+          for (int part = agree ? sum : 0; part <= sum; ++part) {
+            const Index a = left_.nodes[pairs_[i][0]].children[part];
+            const Index b = right_.nodes[pairs_[i][1]].children[agree ? sum : sum - part];
+            if (a && b &&
+                (ceiling == kAnySize || left_.nodes[a].low + right_.nodes[b].low < ceiling)) {
+              pairs_.push_back({a, b});
+            }
+          }
         }
       }
       if (pairs_.size() > end) descend(position + 1, end, ones | one, twos | two);
@@ -201,19 +226,25 @@ class Pairing {
   }
 
   void emit(std::size_t begin, Word ones, Word twos) {
-    // A finished plain tree takes no further vertex.
+    // A finished plain tree takes no further vertex, and a closed cycle no further edge.
     const int top = setup_.prime ? std::popcount(ones) : !ones;
+    const int ceiling = pass_.ceiling.of({ones, twos});
+    const bool rootless = setup_.shape == Shape::kCycle && !ones && !(twos & pass_.stage.root);
     const std::size_t base = routes_.targets.size();
     for (std::size_t i = begin; i < pairs_.size(); ++i) {
-      for (Index a = left_.nodes[pairs_[i][0]][0]; a; a = left_.next[a]) {
-        for (Index b = right_.nodes[pairs_[i][1]][0]; b; b = right_.next[b]) {
-          const int level = first_.contents.groups[a - 1].pattern.level +
-                            second_.contents.groups[b - 1].pattern.level;
-          if (level > top) continue;
+      for (Index a = left_.nodes[pairs_[i][0]].children[0]; a; a = left_.next[a]) {
+        for (Index b = right_.nodes[pairs_[i][1]].children[0]; b; b = right_.next[b]) {
+          const Group &first = left_.groups[a - 1], &second = right_.groups[b - 1];
+          const int level = first.pattern.level + second.pattern.level;
+          const bool closed = first.pattern.is_closed_cycle() || second.pattern.is_closed_cycle();
+          if (level > top || (closed && ones) || (rootless && first.pattern.ones)) continue;
+          if (ceiling < kAnySize && first.block->low + second.block->low >= ceiling) continue;
           std::size_t target = base;
           auto& targets = routes_.targets;
           while (target < targets.size() && targets[target].pattern.level != level) ++target;
-          if (target == targets.size()) targets.push_back({{ones, twos, level}, Route::kNone});
+          if (target == targets.size()) {
+            targets.push_back({{ones, twos, level}, Route::kNone, ceiling});
+          }
           routes_.add(target, {a - 1, b - 1, 0, 0, false, false});
         }
       }
@@ -222,11 +253,11 @@ class Pairing {
     consume_(routes_);
     routes_.targets.resize(0);
     routes_.routes.resize(0);
+    routes_.tried = 0;
   }
 
   const Setup& setup_;
-  const DegreeBounds& bounds_;
-  const Side &first_, &second_;
+  const Pass& pass_;
   const std::function<void(const Routes&)>& consume_;
   int depth_;
   Trie left_, right_;
@@ -237,20 +268,20 @@ class Pairing {
 
 }  // namespace
 
-void route_step(Runtime& runtime, const Setup& setup, const Stage& stage, const StepRules& rules,
-                const Side& side, Routes& routes) {
-  TargetIndex index(runtime, routes, side.contents.groups.size());
-  if (setup.shape == Shape::kCycle) {
-    route_cycles(stage, rules, side, index);
-  } else {
-    route_trees(setup, stage, rules, side, index);
+void route_step(Runtime& runtime, const Setup& setup, const Pass& pass, const Contents& contents,
+                Routes& routes) {
+  TargetIndex index(runtime, routes, contents.groups.size());
+  if (setup.shape == Shape::kCycle) return route_cycles(pass, contents, index);
+  if (setup.shape != Shape::kNetwork) return route_trees(setup, pass, contents, index);
+  for (std::uint8_t edges = 0; edges < 1 << pass.stage.edges; ++edges) {
+    index.add({pass.stage.everyone - pass.stage.forgets},
+              {0, Route::kNone, 0, edges, false, false});
   }
 }
 
-void route_join(Runtime& runtime, const Setup& setup, const Stage& stage,
-                const DegreeBounds& bounds, const Side& first, const Side& second,
-                const std::function<void(const Routes&)>& consume) {
-  Pairing(runtime, setup, stage, bounds, first, second, consume).run();
+void route_join(Runtime& runtime, const Setup& setup, const Pass& pass, const Contents& first,
+                const Contents& second, const std::function<void(const Routes&)>& consume) {
+  Pairing(runtime, setup, pass, first, second, consume).run();
 }
 
 }  // namespace bagwise::counting

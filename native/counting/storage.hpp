@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <compare>
 #include <cstdint>
 #include <cstdlib>
 #include <limits>
@@ -26,6 +27,12 @@ constexpr Word first_bits(int count) { return count < 64 ? bit(count) - 1 : ~Wor
 inline int first_of(Word set) { return std::countr_zero(set); }
 inline int last_of(Word set) { return 63 - std::countl_zero(set); }
 inline int index_in(Word set, int position) { return std::popcount(set & (bit(position) - 1)); }
+
+inline Word lowest_of(Word set, int count) {
+  Word rest = set;
+  for (; count > 0; --count) rest &= rest - 1;
+  return set ^ rest;
+}
 
 // Moves the bits of `mask` apart, to leave a zero at each position of `gaps`.
 inline Word spread(Word mask, Word gaps) {
@@ -60,8 +67,11 @@ class Buffer {
   Buffer& operator=(const Buffer&) = delete;
   ~Buffer() { std::free(data_); }
 
-  void resize(std::size_t size) {
+  void reserve(std::size_t size) {
     if (size > capacity_) grow(size);
+  }
+  void resize(std::size_t size) {
+    reserve(size);
     size_ = size;
   }
   void assign(std::size_t size, const T& value) {
@@ -101,20 +111,23 @@ inline Index as_index(std::size_t count) {
 
 // What the rows of a group share. Bit i stands for the vertex of the bag that is forgotten i-th.
 struct Pattern {
-  Word ones = 0;  // cycles: the vertices of degree 1; trees and forests: the chosen vertices
+  Word ones = 0;  // cycles: the vertices of degree 1; otherwise the chosen vertices
   Word twos = 0;  // cycles: the vertices of degree 2
   int level = 0;  // determinants of trees and forests: |s1| = |s2|; plain trees: 1 once finished
-  bool operator==(const Pattern&) const = default;
+  auto operator<=>(const Pattern&) const = default;
+  bool is_closed_cycle() const { return !ones && twos; }
 };
 
 // What some blocks amount to.
 struct Extent {
   std::size_t rows = 0, words = 0;
   int lowest = std::numeric_limits<int>::max();  // of the sizes
+  double work = 0;  // the rows, or pairs of rows, that were read to make them
 
   void operator+=(const Extent& other) {
     rows += other.rows;
     words += other.words;
+    work += other.work;
     lowest = std::min(lowest, other.lowest);
   }
 };
@@ -144,6 +157,16 @@ struct Block {
 
   Word* words() { return reinterpret_cast<Word*>(this + 1); }
   const Word* words() const { return reinterpret_cast<const Word*>(this + 1); }
+  const Word* counts(std::size_t row) const {
+    return words() + rows * key_words + row * terms * limbs();
+  }
+  // No row of a plain table is zero.
+  int lowest_size(std::size_t row) const {
+    const Word* coefficients = counts(row);
+    int word = 0;
+    while (!coefficients[word]) ++word;
+    return low + (bits <= 64 ? word : word / limbs());
+  }
   Extent extent() const { return {rows, lease.bytes() / sizeof(Word), low}; }
   int high() const { return low + terms; }
   int limbs() const { return (bits + 63) / 64; }

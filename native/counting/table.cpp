@@ -21,7 +21,6 @@ void insert_sorted(std::vector<Vertex>& bag, const Vertex& vertex) {
 }
 
 // Up to three edges hold a cycle exactly if two are parallel or all form a triangle.
-template <class Edge>
 bool has_cycle(std::span<const Edge> edges) {
   static_assert(kMaxEdges <= 3);
   std::vector<int> ends;
@@ -55,26 +54,20 @@ void find_paths(Stage& stage) {
 
 }  // namespace
 
-Table::Table(Runtime& runtime, const Setup& setup)
-    : runtime_(runtime), setup_(setup), contents_(runtime) {
+Table::Table(Runtime& runtime, const Setup& setup, Outlook* outlook, Tape* tape)
+    : runtime_(runtime), setup_(setup), outlook_(outlook), tape_(tape), contents_(runtime) {
   if (setup.prime ? !Modulus::supports(setup.prime) : setup.shape == Shape::kForest) {
     throw std::invalid_argument("a determinant table needs an odd modulus from 3 to 2^62");
   }
-  const int key_words = setup.prime ? 0 : 1;
-  auto block = Block::make(runtime, 1, 0, 1, key_words + 1);
-  block->key_words = key_words;
-  block->bits = 1;
-  block->words()[0] = 0;
-  block->words()[key_words] = setup.prime ? Modulus(setup.prime).one() : 1;
-  contents_.extent = block->extent();
-  contents_.groups.push_back({{}, std::move(block)});
+  contents_ = leaf_contents(runtime, setup);
+  if (outlook) inside_ = outlook->no_edges();
 }
 
 void Table::introduce(const Vertex& vertex) { waiting_.push_back(vertex); }
 
-void Table::connect(int u, int v, bool forced) {
-  if (u == v) throw std::invalid_argument("a table takes no loop");
-  pending_.push_back({u, v, forced});
+void Table::connect(const Edge& edge) {
+  if (edge.u == edge.v) throw std::invalid_argument("a table takes no loop");
+  pending_.push_back(edge);
 }
 
 void Table::forget(int turn) { flush(turn); }
@@ -82,7 +75,8 @@ void Table::forget(int turn) { flush(turn); }
 // Works off the pending edges a few at a time. Those of the leaving vertex come last.
 void Table::flush(std::optional<int> leaving) {
   // A tree may take any subset of the edges, which soon costs more than a further pass.
-  const std::size_t most = setup_.shape == Shape::kTree ? 2 : kMaxEdges;
+  const std::size_t most =
+      setup_.shape == Shape::kTree || setup_.shape == Shape::kNetwork ? 2 : kMaxEdges;
   std::stable_partition(pending_.begin(), pending_.end(),
                         [&](const Edge& edge) { return edge.u != leaving && edge.v != leaving; });
   for (std::span<const Edge> rest(pending_); !rest.empty();) {
@@ -113,27 +107,34 @@ void Table::step(std::span<const Edge> edges, std::optional<int> leaving) {
     if (position(*leaving) != 0) throw std::invalid_argument("a vertex is forgotten out of turn");
   }
 
-  Stage stage = make_stage(leaving.has_value());
-  unsigned forced = 0;
   for (const Edge& edge : edges) {
     for (const int end : {position(edge.u), position(edge.v)}) {
-      stage.ends[stage.edges] |= bit(end);
       bag_[end].edges_in += 1;
       bag_[end].forced_in += edge.forced;
     }
-    forced |= unsigned{edge.forced} << stage.edges++;
+    if (outlook_) inside_.at(edge.name / 64) |= bit(edge.name % 64);
   }
   const bool cycles = setup_.shape == Shape::kCycle;
-  if (cycles) find_paths(stage);
-  const Word gaps = positions_missing_from(before);
-  if (cycles && edges.empty() && !gaps && bag_[0].edges_in == bag_[0].edges) {
-    // The degree bounds have already left only the rows where the vertex has two edges.
+  if (cycles && !tape_ && edges.empty() && bag_.size() == before.size() &&
+      bag_[0].edges_in == bag_[0].edges) {
+    // The degree bounds have already left the vertex only one state.
     for (Group& group : contents_.groups) {
       group.pattern.ones >>= 1;
       group.pattern.twos >>= 1;
     }
   } else {
-    pass(stage, forced, gaps);
+    Pass pass = make_pass(leaving.has_value(), before);
+    Stage& stage = pass.stage;
+    for (const Edge& edge : edges) {
+      const int i = stage.edges++;
+      stage.ends[i] = bit(position(edge.u)) | bit(position(edge.v));
+      stage.odds[i] = edge.odds;
+      stage.long_edges |= unsigned{!(stage.ends[i] & stage.root)} << i;
+      pass.forced |= unsigned{edge.forced} << i;
+      pass.names[i] = edge.name;
+    }
+    if (cycles) find_paths(stage);
+    run(std::move(pass), nullptr);
   }
   if (leaving) {
     required_forgotten_ += bag_[0].required;
@@ -141,21 +142,24 @@ void Table::step(std::span<const Edge> edges, std::optional<int> leaving) {
   }
 }
 
-void Table::pass(const Stage& stage, unsigned forced, Word gaps) {
-  StepRules rules{0, forced, degree_bounds()};
-  for (std::size_t i = 0; i < bag_.size(); ++i) rules.required |= Word{bag_[i].required} << i;
-  const Side side{contents_, gaps};
-  Routes routes(runtime_);
-  route_step(runtime_, setup_, stage, rules, side, routes);
-  Assembly assembly(runtime_, setup_, stage, side, nullptr);
-  assembly.build(routes);
-  adopt(assembly.finish());
+void Table::run(Pass pass, Table* other) {
+  if (tape_) {
+    latest_ = tape_->record(setup_, std::move(pass), latest_, other ? other->latest_ : Tape::kNone);
+    return;
+  }
+  Contents result =
+      assemble(runtime_, setup_, pass, contents_, other ? &other->contents_ : nullptr);
+  if (other) other->adopt(Contents(runtime_));
+  adopt(std::move(result));
 }
 
 void Table::join(Table& other) {
-  if (&other == this || other.setup_ != setup_) {
+  if (&other == this || other.setup_ != setup_ || other.outlook_ != outlook_ ||
+      other.tape_ != tape_) {
     throw std::invalid_argument("a join needs two tables of the same kind");
   }
+  // Sorted twins may have rows that their own edges cannot make, which the other side rules out.
+  if (outlook_ && outlook_->with_twins()) throw std::invalid_argument("twins allow no join");
   flush({});
   other.flush({});
   const std::vector<Vertex> before = bag_;
@@ -173,16 +177,13 @@ void Table::join(Table& other) {
   std::erase_if(waiting_, [&](const Vertex& v) { return find_turn(bag_, v.turn) != bag_.end(); });
   required_forgotten_ += other.required_forgotten_;
   largest_ = std::max(largest_, other.largest_);
+  work_ += other.work_;
+  for (std::size_t i = 0; i < inside_.size(); ++i) inside_[i] |= other.inside_[i];
 
-  Stage stage = make_stage(false);
-  stage.lowest += other.lowest();
-  const Side first{contents_, positions_missing_from(before)};
-  const Side second{other.contents_, positions_missing_from(other.bag_)};
-  Assembly assembly(runtime_, setup_, stage, first, &second);
-  route_join(runtime_, setup_, stage, degree_bounds(), first, second,
-             [&](const Routes& routes) { assembly.build(routes); });
-  other.adopt(Contents(runtime_));
-  adopt(assembly.finish());
+  Pass pass = make_pass(false, before);
+  pass.stage.lowest += other.lowest();
+  pass.other_gaps = positions_missing_from(other.bag_);
+  run(std::move(pass), &other);
 }
 
 std::pair<int, std::vector<std::vector<Word>>> Table::answer() const {
@@ -190,6 +191,13 @@ std::pair<int, std::vector<std::vector<Word>>> Table::answer() const {
   if (contents_.groups.empty()) return {};
   const Block& block = *contents_.groups[0].block;
   std::vector<std::vector<Word>> coefficients;
+  if (setup_.shape == Shape::kNetwork) {
+    for (const Verdict verdict : {kCutOff, kConnected, kGivenUp}) {
+      const auto [mantissa, exponent] = network_chance(setup_, block, verdict);
+      coefficients.push_back({mantissa, exponent});
+    }
+    return {0, std::move(coefficients)};
+  }
   for (std::size_t term = 0; term < std::size_t(block.terms); ++term) {
     const Word* limbs = block.words() + block.key_words + term * block.limbs();
     coefficients.emplace_back(limbs, limbs + block.limbs());
@@ -215,18 +223,29 @@ Word Table::positions_missing_from(const std::vector<Vertex>& part) const {
   return missing;
 }
 
-Stage Table::make_stage(bool forgets) const {
-  Stage stage;
+Pass Table::make_pass(bool forgets, const std::vector<Vertex>& before) {
+  Pass pass;
+  Stage& stage = pass.stage;
   stage.forgets = forgets;
   stage.everyone = first_bits(int(bag_.size()));
   stage.lowest = lowest() + forgets;
-  int inside = required_forgotten_;
   for (std::size_t i = 0; i < bag_.size(); ++i) {
     stage.root |= Word{bag_[i].root} << i;
-    inside += bag_[i].required;
+    stage.required |= Word{bag_[i].required} << i;
   }
-  stage.may_finish = inside == setup_.required;
-  return stage;
+  stage.may_finish = required_forgotten_ + std::popcount(stage.required) == setup_.required;
+  pass.bounds = degree_bounds();
+  pass.gaps = positions_missing_from(before);
+  if (outlook_) {
+    std::vector<int> turns;
+    for (const Vertex& vertex : bag_) turns.push_back(vertex.turn);
+    Ticker ticker(runtime_);
+    pass.ceiling = outlook_->ceiling(turns, inside_, ticker);
+    for (const Word kind : {stage.required, stage.everyone ^ stage.required}) {
+      for (const Word set : outlook_->twins(turns, kind, inside_)) stage.twins.push_back(set);
+    }
+  }
+  return pass;
 }
 
 DegreeBounds Table::degree_bounds() const {
@@ -234,8 +253,8 @@ DegreeBounds Table::degree_bounds() const {
   if (setup_.shape != Shape::kCycle) return bounds;
   for (std::size_t i = 0; i < bag_.size(); ++i) {
     const int left = bag_[i].edges - bag_[i].edges_in, owed = bag_[i].forced - bag_[i].forced_in;
-    bounds.at_least_one |= Word{left <= 1} << i;
-    bounds.at_least_two |= Word{left <= 0} << i;
+    (bag_[i].required ? bounds.at_least_one : bounds.idle) |= Word{left <= 1} << i;
+    (bag_[i].required ? bounds.at_least_two : bounds.not_one) |= Word{left <= 0} << i;
     bounds.at_most_one |= Word{owed >= 1} << i;
     bounds.at_most_zero |= Word{owed >= 2} << i;
   }
@@ -245,6 +264,7 @@ DegreeBounds Table::degree_bounds() const {
 void Table::adopt(Contents contents) {
   contents_ = std::move(contents);
   largest_ = std::max(largest_, rows());
+  work_ += contents_.extent.work;
 }
 
 }  // namespace bagwise::counting

@@ -4,7 +4,7 @@
 
 #include <cstring>
 
-#include "counting/keys.hpp"
+#include "counting/key_index.hpp"
 
 namespace bagwise::counting {
 
@@ -35,50 +35,36 @@ inline void add_multiple(Word* sum, const Word* x, int limbs, Word factor) {
 
 class Tally {
  public:
-  // Keys per batch: enough for prefetches to overlap, and few enough for the first-level cache.
-  static constexpr std::size_t kChunk = 256;
-
   explicit Tally(Runtime& runtime)
-      : runtime_(runtime), ticker_(runtime), slots_(runtime), keys_(runtime), sums_(runtime) {}
+      : runtime_(runtime), ticker_(runtime), index_(runtime), sums_(runtime) {}
 
-  // Starts a group of about `rows` rows, with the sizes from `low` to below `high`.
+  // Starts a group of about `rows` rows, with the sizes from `low` to below `high`. Larger sizes
+  // are dropped, and a row that has no others must come with the dead key.
   void start(std::size_t rows, int key_words, int low, int high, int limbs) {
-    key_words_ = key_words;
     low_ = low;
     terms_ = high - low;
     limbs_ = limbs;
     stride_ = std::size_t(terms_) * limbs;
-    // Row 0 takes the discarded rows, which spares the loops a branch that nobody could predict.
-    rows_ = 1;
-    keys_.assign(key_words, kDeadKey);
+    index_.start(rows, key_words, {&kDeadKey, 1});
     sums_.assign(stride_, 0);
-    rehash(rows + 1);
   }
 
-  // Finds or makes a row for each of at most kChunk keys, for the next `add` or `add_products`.
+  // Takes a batch of keys, for the next `add` or `add_products`.
   void locate(const Word* keys, std::size_t count) {
-    ticker_.tick(count);
-    located_ = count;
-    if (2 * (rows_ + count) > slots_.size()) rehash(rows_ + count);
-    keys_.resize((rows_ + count) * key_words_);
-    if (key_words_ == 1) {
-      locate(keys, std::integral_constant<int, 1>());
-    } else {
-      locate(keys, key_words_);
-    }
+    index_.locate(keys, count);
     const std::size_t filled = sums_.size();
-    sums_.resize(rows_ * stride_);
+    sums_.resize(index_.rows() * stride_);
     std::fill(sums_.begin() + filled, sums_.end(), 0);
-    if (is_large()) {
-      for (std::size_t i = 0; i < count; ++i) prefetch(&sums_[row_[i] * stride_]);
+    if (index_.is_large()) {
+      for (const Index row : index_.located()) prefetch(&sums_[row * stride_]);
     }
   }
 
   // Adds the counts of `block` from row `first` on, with their sizes raised by `shift`.
   void add(const Block& block, std::size_t first, int shift) {
-    const int limbs = block.limbs();
-    const Word* counts = counts_of(block, first);
-    Word* sums = sums_.begin() + std::size_t(block.low + shift - low_) * limbs_;
+    const int limbs = block.limbs(), offset = block.low + shift - low_;
+    const Word* counts = block.counts(first);
+    Word* sums = sums_.begin() + std::size_t(offset) * limbs_;
     // Counts of up to 256 bits are the usual case, and get unrolled loops.
     if (block.terms == 1 && limbs <= 4) {
       if (limbs == 1) add_short<1>(sums, counts);
@@ -87,13 +73,19 @@ class Tally {
       if (limbs == 4) add_short<4>(sums, counts);
       return;
     }
-    const std::size_t terms = block.terms, step = limbs_;
-    for (std::size_t i = 0; i < located_; ++i, counts += terms * limbs) {
-      if (!row_[i]) continue;
-      ticker_.tick(terms * limbs);
-      Word* sum = sums + row_[i] * stride_;
+    const std::size_t terms = std::min(block.terms, terms_ - offset), step = limbs_;
+    const std::size_t words = std::size_t(block.terms) * limbs;
+    for (const Index row : index_.located()) {
+      const Word* count = std::exchange(counts, counts + words);
+      if (!row) continue;
+      ticker_.tick(words);
+      Word* sum = sums + row * stride_;
+      if (step == 1) {
+        for (std::size_t term = 0; term < terms; ++term) sum[term] += count[term];
+        continue;
+      }
       for (std::size_t term = 0; term < terms; ++term) {
-        add_limbs(sum + term * step, counts + term * limbs, limbs);
+        add_limbs(sum + term * step, count + term * limbs, limbs);
       }
     }
   }
@@ -101,24 +93,26 @@ class Tally {
   // The same, with each count multiplied by that of one row of `other`.
   void add_products(const Block& block, std::size_t first, const Block& other, std::size_t row) {
     const int limbs = block.limbs(), other_limbs = other.limbs();
-    const std::size_t terms = block.terms, step = limbs_;
+    const std::size_t words = std::size_t(block.terms) * limbs, step = limbs_;
+    const auto rows = index_.located();
     std::size_t live = 0;
-    Index from[kChunk];
-    for (Index i = 0; i < located_; ++i) {
+    Index from[KeyIndex::kChunk];
+    for (Index i = 0; i < rows.size(); ++i) {
       from[live] = i;
-      live += row_[i] != 0;
+      live += rows[i] != 0;
     }
-    const Word* counts = counts_of(block, first);
-    const Word* factors = counts_of(other, row);
-    for (int other_term = 0; other_term < other.terms; ++other_term) {
-      Word* sums = sums_.begin() + (block.low + other.low + other_term - low_) * step;
+    const Word* counts = block.counts(first);
+    const Word* factors = other.counts(row);
+    const int lowest = block.low + other.low - low_;
+    for (int offset = lowest; offset < std::min(lowest + other.terms, terms_); ++offset) {
+      const std::size_t terms = std::min(block.terms, terms_ - offset);
       for (int limb = 0; limb < other_limbs; ++limb) {
         const Word factor = *factors++;
         if (!factor) continue;
-        ticker_.tick(live * terms * limbs);
+        ticker_.tick(live * words);
         for (std::size_t k = 0; k < live; ++k) {
-          Word* sum = sums + row_[from[k]] * stride_ + limb;
-          const Word* count = counts + from[k] * terms * limbs;
+          Word* sum = sums_.begin() + rows[from[k]] * stride_ + offset * step + limb;
+          const Word* count = counts + from[k] * words;
           for (std::size_t term = 0; term < terms; ++term) {
             add_multiple(sum + term * step, count + term * limbs, limbs, factor);
           }
@@ -129,8 +123,9 @@ class Tally {
 
   // The rows, without the sizes and the limbs that are zero in all of them.
   Block::Ptr finish() {
-    const std::size_t rows = rows_ - 1, step = limbs_, stride = stride_;
+    const std::size_t rows = index_.rows() - 1, step = limbs_, stride = stride_;
     if (!rows) return nullptr;
+    const int words = index_.key_words();
     const Word* sums = sums_.begin() + stride;
     const auto unused = [&](int term) {
       for (std::size_t row = 0; row < rows; ++row) {
@@ -149,12 +144,12 @@ class Tally {
       for (std::size_t i = limbs - 1; i < rows * stride; i += step) top |= sums[i];
     }
 
-    const std::size_t terms = end - begin, key_words = rows * key_words_;
+    const std::size_t terms = end - begin, key_words = rows * words;
     auto block =
         Block::make(runtime_, rows, low_ + begin, int(terms), key_words + rows * terms * limbs);
-    block->key_words = key_words_;
+    block->key_words = words;
     block->bits = int(64 * limbs) - std::countl_zero(top);
-    Word* out = std::copy_n(keys_.begin() + key_words_, key_words, block->words());
+    Word* out = std::copy_n(index_.key(1), key_words, block->words());
     if (terms * limbs == stride) {
       std::copy_n(sums, rows * stride, out);
     } else if (terms == 1 && limbs <= 4) {
@@ -175,91 +170,21 @@ class Tally {
     return block;
   }
 
-  static const Word* counts_of(const Block& block, std::size_t row) {
-    return block.words() + block.rows * block.key_words + row * block.terms * block.limbs();
-  }
-
  private:
-  static constexpr Index kEmpty = ~Index{0};
-
-  // Whether the group has outgrown the cache.
-  bool is_large() const { return rows_ > 1 << 14; }
-
-  template <class Words>
-  static Word hash(const Word* key, Words words) {
-    Word mixed = 0;
-    for (int i = 0; i < words; ++i) mixed = (std::rotl(mixed, 29) ^ key[i]) * 0x9e3779b97f4a7c15;
-    return mixed;
-  }
-
-  template <class Words>
-  void locate(const Word* keys, Words words) {
-    Index* const slots = slots_.begin();
-    Word* const stored = keys_.begin();
-    const std::size_t mask = slots_.size() - 1, count = located_;
-    const int shift = std::countl_zero(mask);
-    if (is_large()) {
-      const auto home = [&](std::size_t i) {
-        return slots + (hash(keys + i * words, words) >> shift);
-      };
-      for (std::size_t i = 0; i < count; ++i) prefetch(home(i));
-      for (std::size_t i = 0; i < count; ++i) {
-        prefetch(stored + std::size_t(std::min(*home(i), rows_)) * words);
-      }
-    }
-    Index rows = rows_;
-    for (std::size_t i = 0; i < count; ++i, keys += words) {
-      // With the key already in the next free row, an empty slot is a match like any other.
-      for (int w = 0; w < words; ++w) stored[std::size_t(rows) * words + w] = keys[w];
-      for (std::size_t at = hash(keys, words) >> shift;; at = (at + 1) & mask) {
-        const Index row = std::min(slots[at], rows);
-        Word difference = 0;
-        for (int w = 0; w < words; ++w)
-          difference |= stored[std::size_t(row) * words + w] ^ keys[w];
-        if (difference) continue;
-        row_[i] = slots[at] = row;
-        rows += row == rows;
-        break;
-      }
-    }
-    rows_ = rows;
-  }
-
   template <int Limbs>
   void add_short(Word* sums, const Word* counts) {
-    const std::size_t stride = stride_, count = located_;
-    for (std::size_t i = 0; i < count; ++i) {
-      add_limbs(sums + row_[i] * stride, counts + i * Limbs, Limbs);
-    }
-  }
-
-  void rehash(std::size_t rows) {
-    // A sparse table has few collisions, and each of those is a mispredicted branch. A large
-    // one is kept denser, since there cache misses cost more.
-    const std::size_t size = std::bit_ceil(std::size_t{as_index(rows)} * (rows < 2048 ? 8 : 3));
-    slots_.assign(size, kEmpty);
-    const int shift = std::countl_zero(size - 1);
-    const auto home = [&](std::size_t row) {
-      return hash(&keys_[row * key_words_], key_words_) >> shift;
-    };
-    for (Index row = 0; row < rows_; ++row) {
-      ticker_.tick();
-      // Far enough ahead to hide a cache miss.
-      if (row + 16 < rows_) prefetch(&slots_[home(row + 16)]);
-      std::size_t at = home(row);
-      while (slots_[at] != kEmpty) at = (at + 1) & (size - 1);
-      slots_[at] = row;
+    const std::size_t stride = stride_;
+    for (const Index row : index_.located()) {
+      add_limbs(sums + row * stride, std::exchange(counts, counts + Limbs), Limbs);
     }
   }
 
   Runtime& runtime_;
   Ticker ticker_;
-  Buffer<Index> slots_;
-  Buffer<Word> keys_, sums_;
-  int key_words_ = 1, low_ = 0, terms_ = 1, limbs_ = 1;
-  std::size_t stride_ = 1, located_ = 0;
-  Index rows_ = 0;
-  Index row_[kChunk];
+  KeyIndex index_;
+  Buffer<Word> sums_;
+  int low_ = 0, terms_ = 1, limbs_ = 1;
+  std::size_t stride_ = 1;
 };
 
 }  // namespace bagwise::counting

@@ -181,8 +181,8 @@ class Call:
         else:
             self.result.status = "feasible" if found else "unknown"
 
-    def report_edges(self, edges: Sequence[int], starts: Sequence[int] | None = None) -> None:
-        """Give the result these edges, each from its start if there are starts."""
+    def edges(self, edges: Sequence[int], starts: Sequence[int] | None = None) -> list[Any]:
+        """As the caller knows them, each from its start if there are starts."""
         instance = self.instance
         labels, tails, heads = instance._labels, instance._tails, instance._heads
         starts = [tails[e] for e in edges] if starts is None else starts
@@ -192,11 +192,11 @@ class Call:
         ]
         if (keys := instance._keys) is not None:
             found = [(*pair, keys[e]) for pair, e in zip(found, edges, strict=True)]
-        self.result.edges = found
+        return found
 
     def report_tree(self, edges: Iterable[int], vertices: Iterable[int]) -> None:
         """Give the result these edges, and these vertices beside their ends."""
-        self.report_edges(edges := sorted(edges))
+        self.result.edges = self.edges(edges := sorted(edges))
         ends = (side[e] for side in (self.instance._tails, self.instance._heads) for e in edges)
         self.result.vertices = self.labels(sorted({*vertices, *ends}))
 
@@ -221,7 +221,7 @@ class Call:
         """
         graph = graph_of(self.instance, weights)
         order, taken = graph.trail(edges, first, last, self.instance._directed)
-        self.report_edges(taken, order)
+        self.result.edges = self.edges(taken, order)
         is_cycle = taken and order[-1] == order[0] and not repeats
         self.result.vertices = self.labels(order[:-1] if is_cycle else order)
         # Summed over all the solver's edges, so that `verify` notices any that the walk missed.

@@ -72,8 +72,8 @@ class Problem(NamedTuple):
     solve: Callable[..., None]
     """Takes a `Call` and the function's arguments, and fills in the call's result."""
     kind: Kind
-    check: Callable[[Witness], Any] | None = None
-    """Returns the value of a witness, or raises `VerificationError`. A count has none."""
+    check: Callable[[Witness], Any]
+    """Returns the value of a witness, or raises `VerificationError`."""
     weighs: Literal["edges", "vertices"] | None = None
     """What the argument `weight` speaks of, if there is one."""
     needs_weights: bool = False

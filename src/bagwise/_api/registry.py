@@ -22,6 +22,9 @@ PROBLEMS = {
     "maximum_leaf_spanning_tree": ("max-leaf", "connected.leaves"),
     "count_hamiltonian_cycles": ("count cycles", "counting.problem"),
     "count_steiner_trees": ("count steiner", "counting.problem"),
+    "count_paths": ("count paths", "counting.problem"),
+    "count_hamiltonian_paths": ("count paths", "counting.problem"),
+    "network_reliability": ("reliability", "reliability.problem"),
 }
 """The module holds the function, and under the same name in capitals its `Problem`.
 

@@ -28,7 +28,7 @@ class Result(Answer):
         "optimal" and "infeasible" are proved. At a limit it is "feasible" if a solution was
         found, and otherwise "unknown".
     value : number or None
-        The weight of the solution, summed from the graph's own weights, or the count.
+        The weight of the solution, summed from the graph's own weights, or the count or chance.
     bound : number or None
         No solution is better than this. It equals `value` when that is optimal.
     edges : list of tuple
@@ -37,6 +37,8 @@ class Result(Answer):
         Each vertex of the solution once; in order for a path or a cycle. For a route, every step.
     by_size : dict or None
         The count for each number of edges, where that was asked for.
+    samples : list or None
+        Edge lists drawn uniformly from what was counted, where that was asked for.
     stats : dict
         "method", "width", "largest_table", "rows_removed" and "seconds" for each phase. After
         a limit, "limit" names it and "message" says what to try.
@@ -116,7 +118,8 @@ class Result(Answer):
     def to_json(self) -> str:
         """One line of JSON, as the command prints with --json.
 
-        Counts become decimal strings. Labels other than integers become strings.
+        Counts, and chances that are no floats, become strings.
+        Labels other than integers become strings.
         """
         from bagwise._output.stored import dumps
 

@@ -34,9 +34,9 @@ def solve(
     """Solve the problem within the run's limits, and verify the witness."""
     instance = as_instance(graph, directed=problem.directed)
     if run.method not in ("auto", *problem.methods):
-        raise InputError(
-            f"{problem.name} has no method {run.method!r}; use auto, {' or '.join(problem.methods)}"
-        )
+        *others, last = "auto", *problem.methods
+        advice = f"use {', '.join(others)} or {last}"
+        raise InputError(f"{problem.name} has no method {run.method!r}; {advice}")
     call = Call(problem.name, instance, run, decomposition)
     call.result.bound = problem.bound
     with call.within_limits():

@@ -14,8 +14,8 @@ from bagwise._model.errors import InputError, VerificationError
 def verify(graph: Any, result: Result) -> None:
     """Check that a result's witness solves its problem and has the stated value.
 
-    This does not check optimality. A count, and a result without a solution, have no witness:
-    for those it only checks that the fields agree with each other.
+    This does not check optimality. A count, a reliability and a result without a solution have no
+    witness: for those it checks any samples, and that the fields agree with each other.
 
     Parameters
     ----------
@@ -47,9 +47,6 @@ def verify(graph: Any, result: Result) -> None:
     if result.status in ("infeasible", "unknown"):
         if result.value is not None or result.edges or result.vertices:
             raise VerificationError(f"the status is {result.status}, yet there is a solution")
-    elif check is None:
-        if result.by_size is not None and sum(result.by_size.values()) != result.value:
-            raise VerificationError("the counts by size do not add up to the total")
     else:
         if result._instance is None:
             from bagwise._output.stored import attach

@@ -39,7 +39,6 @@ def run(settings: Settings) -> int:
         if result.status in ("infeasible", "unknown"):
             raise VerificationError(f"it says {result.status}, which has no witness to check")
         problem = record(result.problem)
-        assert problem.check
         value = problem.check(Witness(instance, result, problem.kind))
         if is_json or result.value is not None:
             check_value(result.value, value)

@@ -45,7 +45,7 @@ def _solver(command: str) -> Command:
 
 def _count() -> Command:
     counts = [_solver(command) for command in problems.COMMANDS if command.startswith("count ")]
-    help = "Count cycles or trees exactly.\n\n\b\nExample:\n  bagwise count cycles grid.gr"
+    help = "Count cycles, paths or trees.\n\n\b\nExample:\n  bagwise count cycles grid.gr"
     return Group("count", counts, help=help)
 
 

@@ -22,7 +22,7 @@ def options_of(*commands: str) -> list[Option]:
 
 
 def with_witnesses() -> list[str]:
-    return [command for command in COMMANDS if problems_of(command)[0].check]
+    return [command for command in COMMANDS if problems_of(command)[0].kind.has_witness]
 
 
 def with_one_file() -> list[str]:

@@ -55,7 +55,8 @@ def _result(problem: Problem, settings: Settings, run: Run) -> Result:
         run.stats["limit"] = getattr(error, "limit", "memory")
         run.stats["message"] = f"The input was not read to its end. {advice(run)}"
         return Result(problem.name, bound=problem.bound, stats=run.stats)
-    require_terminals(arguments, settings)
+    if problem.kind is not Kind.CHANCE:
+        require_terminals(arguments, settings)
     _check_layer_output(problem, instance, settings)
     try:
         return solve(problem, instance, run, **arguments)
@@ -68,8 +69,8 @@ def _check_layer_output(problem: Problem, instance: Instance, settings: Settings
     """Fail now rather than after a long run."""
     path = settings["output"] or ""
     if layer.driver_of(path):
-        if problem.kind is Kind.COUNT:
-            raise InputError(f"{path}: a count makes no map layer")
+        if not problem.kind.has_witness:
+            raise InputError(f"{path}: a {problem.kind.name.lower()} makes no map layer")
         layer.require_places(instance)
         others = (value for name, value in settings.items() if name != "output")
         layer.require_replaceable(path, (value for value in others if isinstance(value, str)))
@@ -81,8 +82,11 @@ def _summary(result: Result, problem: Problem) -> str:
     facts = [] if result.value is None else [f"value {brief(result.value)}"]
     if "limit" in result.stats and result.bound is not None:
         facts.append(f"bound {brief(result.bound)}")
-    if (profit := result.stats.get("profit")) is not None:
-        facts.append(f"profit {brief(profit)}")
+    facts += [
+        f"{n} {brief(result.stats[n])}" for n in ("profit", "unreliability") if n in result.stats
+    ]
+    if result.samples is not None:
+        facts.append(f"seed {result.parameters['seed']}")
     facts += [f"{n} {result.stats[n]}" for n in ("method", "width") if result.stats[n] is not None]
     parts = [", ".join(facts), _what_was_read(result, problem), f"{process.elapsed():.2f} s"]
     return f"{result.status}: {'; '.join(filter(None, parts))}"
@@ -103,7 +107,12 @@ def _what_was_read(result: Result, problem: Problem) -> str:
         if items is not None:
             facts.append(f"{len(items):,} {name}{'s' * (len(items) != 1)}")
     weight = result.parameters.get("weight")
-    if problem.weighs == "vertices" and weight is not None:
+    if problem.kind is Kind.CHANCE:
+        facts.append(f"probability {result.parameters.get('probability')}")
+    elif "max_length" in result.parameters:
+        asked = ((name, result.parameters[name]) for name in ("source", "target", "max_length"))
+        facts += [f"{name.replace('_', ' ')} {value}" for name, value in asked if value is not None]
+    elif problem.weighs == "vertices" and weight is not None:
         facts.append(f"vertex weight {weight!r}")
     elif weight is not None and instance._metric:
         facts.append(f"{instance._metric.kind} distances")

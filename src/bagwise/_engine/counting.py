@@ -9,16 +9,20 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection
+from typing import Any
 
 from bagwise._engine.decomposition.costs import Growth
-from bagwise._engine.decomposition.schedule import FORGET, Schedule
+from bagwise._engine.decomposition.schedule import Schedule
 from bagwise._engine.run import Run
 from bagwise._engine.walk import Edge, walk
 from bagwise._model.graph import Graph
-from bagwise._native.counting import Table
+from bagwise._native.counting import Shape, Table, Tape
 
 MINORS = Growth(4.7, 4.7, 9.5)
 """What an optional vertex costs in a determinant table of trees or forests."""
+# Sampling keeps tables in up to this share of the free memory: that many bytes, or if it is more,
+# so many times the most that the count took.
+_KEPT_SHARE, _KEPT_BYTES, _KEPT_PEAKS = 0.3, 128 << 20, 6
 
 
 class Counting(ABC):
@@ -26,11 +30,15 @@ class Counting(ABC):
 
     def __init__(self, graph: Graph, schedule: Schedule, run: Run, absent: Collection[int]) -> None:
         self.graph, self.schedule, self.run, self.absent = graph, schedule, run, absent
+        self.tape: Tape | None = None
+        """While it is set, the tables only record their passes."""
         # The signs of §4 rest on the order of forgetting, so tables know vertices by that.
         self.turn = [0] * graph.n
-        steps = zip(schedule.kinds, schedule.items, strict=True)
-        for turn, vertex in enumerate(item for kind, item in steps if kind == FORGET):
+        for turn, vertex in enumerate(schedule.forgotten()):
             self.turn[vertex] = turn
+
+    def table(self, shape: Shape, required: int, sized: bool, prime: int, **more: Any) -> Table:
+        return Table(self.run.native, shape, required, sized, prime, tape=self.tape, **more)
 
     @abstractmethod
     def leaf(self) -> Table: ...
@@ -40,7 +48,7 @@ class Counting(ABC):
 
     def introduce_edge(self, table: Table, edge: Edge) -> Table:
         if edge.u not in self.absent and edge.v not in self.absent:
-            table.connect(self.turn[edge.u], self.turn[edge.v])
+            table.connect(self.turn[edge.u], self.turn[edge.v], edge.index)
         return table
 
     def forget(self, table: Table, vertex: int) -> Table:
@@ -58,3 +66,14 @@ class Counting(ABC):
         answer = walk(self.schedule, self.graph, self.leaf, self, self.run, watch).answer()
         counts = {size: int.from_bytes(count, "little") for size, count in answer.items()}
         return {size: count for size, count in counts.items() if count}
+
+    def samples(self, count: int, seed: int) -> list[list[int]]:
+        """The edges of solutions, drawn uniformly and independently from plain tables."""
+        native = self.run.native
+        self.tape = Tape(native)
+        walk(self.schedule, self.graph, self.leaf, self, self.run)
+        room = min(
+            _KEPT_SHARE * native.available(), max(_KEPT_BYTES, _KEPT_PEAKS * native.peak_leased())
+        )
+        with self.run.phase("samples"):
+            return self.tape.sample(count, seed, int(room))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 
 from bagwise._engine.run import Run
 from bagwise._model.graph import Bags, Graph
@@ -62,6 +62,28 @@ class DepthFirstForest:
 
     def blocks(self) -> list[list[int]]:
         """The edges of each bridge and of each largest 2-connected subgraph. There is no loop."""
+        return list(self._blocks().values())
+
+    def blocks_between(self, terminals: Set[int]) -> Iterator[tuple[list[int], set[int]]]:
+        """The blocks on the ways between the terminals, which must be connected.
+
+        Each comes with its own terminals: those of its vertices that are one, or lead to one.
+        """
+        graph, blocks = self.graph, self._blocks()
+        below = [int(v in terminals) for v in range(graph.n)]
+        leading = set(terminals)
+        for v in filter(self.depth.__getitem__, reversed(self.preorder)):
+            below[parent := graph.other_end(self.parent_edge[v], v)] += below[v]
+            if v in blocks and below[v]:
+                leading.add(parent)
+        for v, edges in blocks.items():
+            top = graph.other_end(self.parent_edge[v], v)
+            own = {side[e] for side in (graph.tails, graph.heads) for e in edges} & leading
+            if len(own := own | {top} if below[v] < len(terminals) else own - {top}) > 1:
+                yield edges, own
+
+    def _blocks(self) -> dict[int, list[int]]:
+        """Each by its first vertex below its top."""
         graph, depth = self.graph, self.depth
         blocks: dict[int, list[int]] = {v: [] for v in self._block_starts()}
         start = list(range(graph.n))
@@ -70,7 +92,7 @@ class DepthFirstForest:
                 start[v] = start[graph.other_end(self.parent_edge[v], v)]
         for edge, (u, v) in enumerate(graph.ends(self._run.paced)):
             blocks[start[u if depth[u] > depth[v] else v]].append(edge)
-        return list(blocks.values())
+        return blocks
 
     def _block_starts(self) -> dict[int, int]:
         """The vertices whose subtrees have no edge to above their parents, and those parents."""

@@ -9,12 +9,15 @@ PRIME_BITS = 62  # Counting tables take moduli below 2 to this power.
 _BASES = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37)
 
 
-def primes_beyond(bound: int) -> Iterator[int]:
-    """The largest primes that tables take, until their product exceeds `bound`."""
+def primes_beyond(bound: int, invertible: int = 1) -> Iterator[int]:
+    """The largest primes that tables take, until their product exceeds `bound`.
+
+    None of them divides `invertible`.
+    """
     product, candidate = 1, 2**PRIME_BITS + 1
     while product <= max(bound, 1):
         candidate -= 2
-        if _is_prime(candidate):
+        if _is_prime(candidate) and invertible % candidate:
             product *= candidate
             yield candidate
 

@@ -14,7 +14,7 @@ from bagwise._formats.ends import end_columns
 from bagwise._formats.layout import header_doubt
 from bagwise._formats.lines import Lines, parse_number
 from bagwise._formats.messages import listed, option, oversize, shown
-from bagwise._formats.numbers import looks_numeric
+from bagwise._formats.numbers import looks_numeric, with_fine_chances
 from bagwise._formats.source import Source
 from bagwise._formats.table import Table, folded
 from bagwise._formats.weighing import doubt_text_weights
@@ -38,13 +38,15 @@ def read_edges(table: Table) -> Instance:
             weights = data[name] = table.numbers(column)
         elif not (options.weight is False and folded(name) == "weight"):
             _add_attribute(table, instance, name, column)
+        if naming.is_probability(name) or not table.layout.header:
+            data[name] = with_fine_chances(data[name], table.cells[column])
     if len(candidates) > 1:
         unfit["weight"] = str(table.weight_doubt(candidates))
     elif candidates and _is_remark(table, candidates[0]):
         unfit["weight"] = unfit[str(candidates[0] + 1)]
     elif candidates:
         unfit.pop("weight", None)
-        data["weight"] = weights
+        data["weight"], instance._weight_doubt = weights, table.doubt
         name = table.names[candidates[0]]
         instance._weight_name = name if table.layout.header else f"column {name}"
         if options.weight is not None and folded(str(options.weight)) not in map(folded, data):

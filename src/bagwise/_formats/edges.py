@@ -117,6 +117,8 @@ def _merge_repeats(instance: Instance, pairs: list[int], own_ids: bool) -> None:
         kept_as = list(map(first.setdefault, map(repr, identities), range(len(pairs))))
     # An edge that is listed from both ends may well have a number in each row.
     repeats = [(e, k) for e, k in enumerate(kept_as) if e != k]
+    mirrored = sum(instance._tails[e] != instance._tails[k] for e, k in repeats)
+    instance._repeats = len(repeats) - (mirrored if 2 * mirrored == len(pairs) else 0)
     if not own_ids:
         repeats = [(e, k) for e, k in repeats if instance._tails[e] == instance._tails[k]]
     ids = [data[name] for name in data if str(name).lower() in ("id", "key")]

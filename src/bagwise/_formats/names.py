@@ -35,6 +35,7 @@ _RARER_WEIGHTS = _words(
 )
 """These count only where no column has one of the usual names."""
 _PRIZES = _words("prize prizes revenue revenues profit reward income benefit penalty erlos ertrag")
+_PROBABILITIES = _words("p prob probability probabilities chance reliability availability")
 _BESIDE_PRIZES = _words("in eur euro euros usd gbp chf k total annual yearly net expected")
 _VAGUE_UNITS = _words("w m meters metres meter metre ft feet")
 _OTHER_QUANTITIES = _words(
@@ -212,6 +213,10 @@ def is_identifier(name: str) -> bool:
     """Whether the column numbers the rows. Data frames leave that one without a name."""
     words = words_of(name)
     return not words or words[-1] in _IDENTIFIERS or words[0] in ("id", "unnamed")
+
+
+def is_probability(name: str) -> bool:
+    return not _PROBABILITIES.isdisjoint(words_of(name))
 
 
 def is_prize(name: str) -> bool:

@@ -21,6 +21,7 @@ KINDS = {"tw", "edge", "edges", "col", "td", "tdp", "ds", "cep", "tww", "vc", "f
 def read_graph(source: Source) -> Instance:
     """Edges are `u v` in PACE and `e u v` in DIMACS, where `n v w` gives a vertex its weight.
 
+    ICGCA's files add the longest length `l L` and the ends `t u v` of the paths to count.
     The shortest-path files of DIMACS have arcs `a u v w`. Only lines off the fast path, which
     takes no negative weight, are remembered.
     """
@@ -32,6 +33,7 @@ def read_graph(source: Source) -> Instance:
     heads: list[int] = []
     weights: list[int | float] = []
     vertex_weights: dict[int, int | float] = {}
+    asked: dict[str, list[int]] = {}
     width = 0
     for words in lines:
         keyword = words.pop(0) if words[0].isalpha() else ""
@@ -40,6 +42,14 @@ def read_graph(source: Source) -> Instance:
             if vertex in vertex_weights:
                 raise lines.error(f"vertex {vertex + 1} is given a weight twice")
             vertex_weights[vertex] = lines.real(words[1], "a vertex's weight")
+            continue
+        if (letter := keyword.lower(), len(words)) in (("l", 1), ("t", 2)):
+            if letter in asked:
+                raise lines.error(f"a second line {letter!r}; a file asks for one count")
+            asked[letter] = [
+                lines.vertex(word, n) if letter == "t" else lines.count(word, "edges in a path")
+                for word in words
+            ]
             continue
         if keyword.lower() not in (("a",) if directed else ("", "e")) or len(words) not in (
             (width,) if width else (2, 3)
@@ -61,6 +71,7 @@ def read_graph(source: Source) -> Instance:
         lines.check_count("edges", m, len(tails))
     instance = Instance(range(1, n + 1), tails, heads, {"weight": weights} if weights else {})
     instance._directed, instance._lines = directed, slow
+    instance._ends, instance._max_length = asked.get("t", ()), asked.get("l", [None])[0]
     if vertex_weights:
         instance._vertex_data["weight"] = list(map(vertex_weights.get, range(n)))
     return instance

@@ -50,6 +50,8 @@ class Table:
         self.ends: list[list[int]] = []
         self.cells: dict[int, list[str]] = {}
         self.lines = array("i")
+        self.doubt = ""
+        """A warning about the weights that can wait until they are used as such."""
 
     @cached_property
     def layout(self) -> Layout:
@@ -220,7 +222,11 @@ class Table:
         guessed = not found or (naming.is_vague(names[found[0]]) and len(rivals) > 1)
         if len(found := found or rivals) == 1 and (guessed or naming.is_qualified(names[found[0]])):
             cause = f"took column {shown(names[found[0]])} for the {self.noun}s"
-            self.source.warn(self.top, f"{cause}; confirm or change that with {option(self.noun)}")
+            cause += f"; confirm or change that with {option(self.noun)}"
+            if self.noun == "weight" and naming.is_probability(names[found[0]]):
+                self.doubt = str(self.source.error(self.top, cause))
+            else:
+                self.source.warn(self.top, cause)
         return found
 
     def weight_doubt(self, candidates: list[int]) -> InputError:

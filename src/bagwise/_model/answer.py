@@ -26,6 +26,12 @@ class Kind(Enum):
     """Vertices that are chosen for the sake of the edges between them."""
     COUNT = auto()
     """A whole number of any size, without a witness."""
+    CHANCE = auto()
+    """A probability, without a witness: a float, a fraction, or a decimal too small for a float."""
+
+    @property
+    def has_witness(self) -> bool:
+        return self not in (Kind.COUNT, Kind.CHANCE)
 
 
 @dataclass(repr=False)
@@ -42,3 +48,4 @@ class Answer:
     by_size: dict[int, int] | None = None
     stats: dict[str, Any] = field(default_factory=dict, compare=False)
     _instance: Instance | None = field(default=None, compare=False)
+    samples: list[list[tuple[Any, ...]]] | None = None

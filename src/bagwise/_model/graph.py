@@ -103,6 +103,16 @@ class Graph:
         )
         return subgraph, edges
 
+    def hops_from(self, source: int, pace: Pace = iter) -> dict[int, int]:
+        """The fewest edges to each vertex that the source reaches, with the nearest first."""
+        incidence, hops, queue = self.incidence(pace), {source: 0}, [source]
+        for u in queue:
+            for edge in incidence[u]:
+                if (v := self.other_end(edge, u)) not in hops:
+                    hops[v] = hops[u] + 1
+                    queue.append(v)
+        return hops
+
     def lightest_edges(self, pace: Pace = iter) -> list[int]:
         """The lightest edge between each pair of different, adjacent vertices."""
         best: dict[int, int] = {}

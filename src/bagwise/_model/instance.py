@@ -55,6 +55,11 @@ class Instance:
     _sources: Sequence[int] | None = None
     # Says how to join a map's pieces, given each vertex's, the main one and the cut-off vertices.
     _gaps: Callable[[Sequence[int], int, Sequence[int]], str] | None = None
+    # How many repeats of edges were merged, unless the input lists each edge from both ends.
+    _repeats: int = 0
+    # The paths that an ICGCA file asks for.
+    _ends: Sequence[int] = ()
+    _max_length: int | None = None
 
     @property
     def vertices(self) -> list[Hashable]:

@@ -133,19 +133,13 @@ def edge_weights(
     load: Load = sum,
 ) -> Weights:
     """The `free` edges weigh 0. `extra` are checked numbers that follow on the same scale."""
-
-    def name(edge: int) -> str:
-        ends = instance._labels[instance._tails[edge]], instance._labels[instance._heads[edge]]
-        line = instance._lines[edge] if instance._lines else 0
-        place = f"{instance._name}, line {line}: " if line else ""
-        return f"{place}edge {ends if instance._keys is None else (*ends, instance._keys[edge])!r}"
-
+    name = edge_namer(instance)
     values = column(instance, weight, of_vertices=False)
     given = [1] * len(instance._tails) if values is None else values
     if free:
         given = [0 if e in free else w for e, w in enumerate(given)]
     numbers = checked(given, name, negative)
-    if values is None and weight is not None and instance._weight_doubt:
+    if weight == "weight" and instance._weight_doubt:
         warnings.warn(instance._weight_doubt, stacklevel=2)
     # Where a value was missing, the numbers are a copy.
     elif numbers is not given and (lacking := [e for e, w in enumerate(given) if w is None]):
@@ -164,6 +158,16 @@ def check_distances(metric: Metric) -> None:
 def vertex_weights(instance: Instance, weight: Hashable) -> Weights:
     values = column(instance, weight, of_vertices=True)
     return scaled(checked(values or [1] * len(instance._labels), vertex_namer(instance), False))
+
+
+def edge_namer(instance: Instance) -> Callable[[int], str]:
+    def name(edge: int) -> str:
+        ends = instance._labels[instance._tails[edge]], instance._labels[instance._heads[edge]]
+        line = instance._lines[edge] if instance._lines else 0
+        place = f"{instance._name}, line {line}: " if line else ""
+        return f"{place}edge {ends if instance._keys is None else (*ends, instance._keys[edge])!r}"
+
+    return name
 
 
 def vertex_namer(instance: Instance) -> Callable[[int], str]:

@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
-from decimal import Decimal
+import sys
+from decimal import MIN_EMIN, Context, Decimal
+from fractions import Fraction
 from typing import Any
+
+_WIDE = Context(Emin=MIN_EMIN)
 
 
 def digits(number: int) -> str:
@@ -18,7 +22,30 @@ def parse_digits(text: str) -> int:
 
 def in_full(number: Any) -> str:
     """An integer exactly; any other number to 15 digits, which hides the noise of summing."""
-    return digits(number) if isinstance(number, int) else f"{float(number):.15g}"
+    if isinstance(number, int):
+        return digits(number)
+    if number and abs(number) < sys.float_info.min and not isinstance(number, float):
+        tiny = number if isinstance(number, Decimal) else _WIDE.divide(*number.as_integer_ratio())
+        return f"{tiny:.14e}"
+    return f"{float(number):.15g}"
+
+
+def chance_text(chance: Any) -> str:
+    """A fraction exactly."""
+    if isinstance(chance, Fraction):
+        return "/".join(map(digits, chance.as_integer_ratio()))
+    return in_full(chance)
+
+
+def parse_chance(text: str) -> Fraction | Decimal:
+    try:
+        if "/" in text:
+            return Fraction(*map(parse_digits, text.split("/", 1)))
+        if (number := Decimal(text)).is_finite():
+            return number
+    except ArithmeticError:
+        pass
+    raise ValueError(f"{text[:20]!r} is not a chance")
 
 
 def brief(number: Any) -> str:

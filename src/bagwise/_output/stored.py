@@ -11,7 +11,7 @@ from bagwise._model.answer import Answer, Kind, Status
 from bagwise._model.errors import InputError
 from bagwise._model.instance import Instance
 from bagwise._model.labels import Numbering, edges_between, pair_in, stored, with_key
-from bagwise._output.numbers import digits, parse_digits
+from bagwise._output.numbers import chance_text, digits, parse_chance, parse_digits
 
 FORMAT = 1
 """The version of the fields below."""
@@ -26,6 +26,8 @@ _PARAMETER_TYPES: dict[str, Any] = {
     "prizes": (list, str, int),
     "stops": (list, type(None)),
     "k": int,
+    "samples": int,
+    "max_length": (int, type(None)),
     "at_most": _NUMBER,
     "weight": (str, int, type(None)),
 }
@@ -57,7 +59,16 @@ def _relabelled(result: A, label: Callable[[Any], Any], key: Callable[[Any], Any
         stats=stats,
         edges=edges(result.edges),
         vertices=list(map(label, result.vertices)),
+        samples=result.samples and list(map(edges, result.samples)),
     )
+
+
+def _with_chances(result: A, convert: Callable[[Any], Any]) -> A:
+    def each(item: Any) -> Any:
+        return list(map(convert, item)) if isinstance(item, list) else convert(item)
+
+    stats = {k: each(v) if k.startswith("unreliability") else v for k, v in result.stats.items()}
+    return replace(result, value=convert(result.value), bound=convert(result.bound), stats=stats)
 
 
 def _plain(value: Any) -> Any:
@@ -72,6 +83,8 @@ def dumps(result: Answer, kind: Kind) -> str:
     if isinstance(prizes := result.parameters.get("prizes"), dict):
         # The keys of a JSON object could not be integers.
         result.parameters["prizes"] = list(prizes.items())
+    if kind is Kind.CHANCE:
+        result = _with_chances(result, lambda x: x if isinstance(x, _NUMBER) else chance_text(x))
     value, bound, by_size = result.value, result.bound, result.by_size
     if kind is Kind.COUNT:
         value, bound = (None if count is None else digits(count) for count in (value, bound))
@@ -87,6 +100,8 @@ def dumps(result: Answer, kind: Kind) -> str:
         "by_size": None if by_size is None else {s: digits(count) for s, count in by_size.items()},
         "stats": result.stats,
     }
+    if result.samples is not None:
+        fields["samples"] = result.samples
     return json.dumps(fields, default=_plain)
 
 
@@ -116,7 +131,12 @@ def _from_fields(fields: dict[str, Any], kind: Kind) -> Answer:
     def number(name: str, value: Any) -> Any:
         if kind is Kind.COUNT and value is not None:
             return parse_digits(_expect(name, value, str))
+        if kind is Kind.CHANCE and isinstance(value, str):
+            return parse_chance(value)
         return _expect(name, value, _NUMBER)
+
+    def edges(name: str, listed: Any) -> list[Any]:
+        return [_expect("an edge", edge, list) for edge in _expect(name, listed, list)]
 
     def label(value: Any) -> Any:
         return _expect("a label", value, (int, str))
@@ -134,11 +154,15 @@ def _from_fields(fields: dict[str, Any], kind: Kind) -> Answer:
         fields["status"],
         number("value", fields["value"]),
         number("bound", fields.get("bound")),
-        [_expect("an edge", edge, list) for edge in _expect("edges", fields["edges"], list)],
+        edges("edges", fields["edges"]),
         _expect("vertices", fields["vertices"], list),
         by_size,
         _expect("stats", fields.get("stats", {}), dict),
     )
+    if (samples := fields.get("samples")) is not None:
+        result.samples = [edges("a sample", sample) for sample in _expect("samples", samples, list)]
+    if kind is Kind.CHANCE:
+        result = _with_chances(result, lambda x: parse_chance(x) if isinstance(x, str) else x)
     return _relabelled(result, label, label)
 
 
@@ -148,14 +172,16 @@ def attach(result: A, instance: Instance) -> A:
     result = _relabelled(result, numbering.restore, lambda key: key)
     result._instance = instance
     if (keys := instance._keys) is not None:
-        keyed = {}
-        for i, edge in enumerate(result.edges):
-            if len(edge) == 3 and None not in (ends := list(map(numbering.find, edge[:2]))):
-                keyed[i] = pair_in(instance, *ends)  # type: ignore[arg-type]
+        lists, keyed = [result.edges, *(result.samples or ())], {}
+        for edge in (edge for edges in lists for edge in edges if len(edge) == 3):
+            if None not in (ends := list(map(numbering.find, edge[:2]))):
+                keyed[edge] = pair_in(instance, *ends)  # type: ignore[arg-type]
         between = edges_between(instance, keyed.values())
-        for i, pair in keyed.items():
-            u, v, key = result.edges[i]
-            result.edges[i] = next(
-                ((u, v, keys[e]) for e in with_key(instance, between[pair], key)), (u, v, key)
-            )
+        own = {
+            edge: (*edge[:2], keys[e])
+            for edge, pair in keyed.items()
+            for e in with_key(instance, between[pair], edge[2])[:1]
+        }
+        for edges in lists:
+            edges[:] = [own.get(edge, edge) for edge in edges]
     return result

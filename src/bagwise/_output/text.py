@@ -11,7 +11,7 @@ from typing import Any
 from bagwise._model.answer import Answer, Kind
 from bagwise._model.errors import InputError
 from bagwise._model.labels import Numbering, concorde_tour
-from bagwise._output.numbers import in_full
+from bagwise._output.numbers import chance_text, in_full
 
 _SETS = (Kind.VERTICES, Kind.FOREST)
 _CYCLES = (Kind.CYCLE, Kind.TOUR)
@@ -34,6 +34,10 @@ def _written(label: Hashable, *, spaces: bool = False) -> str:
     return json.dumps(text, ensure_ascii=False)
 
 
+def _edge_line(edge: tuple[Any, ...]) -> str:
+    return f"{_written(edge[0])} {_written(edge[1])}"
+
+
 def _lines(result: Answer, kind: Kind) -> Iterator[str]:
     if result.value is None:
         yield result.status.upper()
@@ -41,6 +45,9 @@ def _lines(result: Answer, kind: Kind) -> Iterator[str]:
         yield from (f"{size} {in_full(count)}" for size, count in result.by_size.items())
     elif kind is Kind.COUNT:
         yield in_full(result.value)
+    elif kind is Kind.CHANCE:
+        bounds = f"BETWEEN {in_full(result.value)} {in_full(result.bound)}"
+        yield chance_text(result.value) if result.status == "optimal" else bounds
     elif kind is Kind.TOUR:
         yield from (f"NAME : {result.problem}", f"COMMENT : VALUE {in_full(result.value)}")
         yield from ("TYPE : TOUR", f"DIMENSION : {len(result.vertices)}", "TOUR_SECTION")
@@ -50,11 +57,13 @@ def _lines(result: Answer, kind: Kind) -> Iterator[str]:
         if kind not in _SETS:
             yield f"VALUE {in_full(result.value)}"
         if kind is Kind.TREE:
-            yield from (f"{_written(edge[0])} {_written(edge[1])}" for edge in result.edges)
+            yield from map(_edge_line, result.edges)
             if "prizes" in result.parameters and not result.edges:
                 yield from map(_written, result.vertices)
         else:
             yield from (_written(label, spaces=True) for label in result.vertices)
+    for number, sample in enumerate(result.samples or (), 1):
+        yield from ("", f"SAMPLE {number}", *map(_edge_line, sample))
 
 
 def dumps(result: Answer, kind: Kind) -> str:

@@ -6,12 +6,16 @@ from fractions import Fraction
 from itertools import combinations
 
 import brute
+import networkx as nx
 from hypothesis import strategies as st
 
 from bagwise._engine.decomposition.schedule import EDGE, FORGET, INTRODUCE, JOIN, LEAF, Schedule
 from bagwise._engine.run import Run
+from bagwise._engine.slicing.job import Slice
 from bagwise._model.graph import Graph
-from bagwise._problems.counting import solve as counting
+from bagwise._problems.counting.costs import cycle_costs, tree_costs
+from bagwise._problems.counting.cycles import CycleJob
+from bagwise._problems.counting.trees import TreeJob
 
 METHODS = ["plain", "determinant"]
 randoms = st.randoms(use_true_random=True)
@@ -128,17 +132,45 @@ def trees_by_size(graph, terminals):
     return dict(+counts)
 
 
-def count_on(schedule, graph, terminals, method, fixed=None, by_size=False, **options):
+def job_on(schedule, graph, terminals, method="plain", by_size=False):
+    """Without terminals, for Hamiltonian cycles."""
+    if terminals is None:
+        return CycleJob(graph, schedule, cycle_costs(), {}, True, False, method)
+    settled = dict.fromkeys(terminals, True)
+    return TreeJob(graph, schedule, tree_costs(terminals), settled, False, by_size, method)
+
+
+def slice_count(job, fixed=None, **options):
     run = make_run(**options)
-    if method == "plain":
-        return counting.count_pass(graph, terminals, schedule, run, fixed or {}, by_size=by_size)
-    primes = list(counting.primes_for(graph, terminals, schedule))
-    passes = [
-        counting.count_pass(graph, terminals, schedule, run, fixed or {}, p, by_size=by_size)
-        for p in primes
-    ]
-    return counting.combine(primes, passes)
+    return job.total([(Slice((), p), job.answer(fixed or {}, p, run)) for p in job.primes()])
+
+
+def count_on(schedule, graph, terminals, method, fixed=None, by_size=False, **options):
+    return slice_count(job_on(schedule, graph, terminals, method, by_size), fixed, **options)
 
 
 def some_terminals(graph, rng):
     return rng.sample(range(graph.n), rng.randint(1, rng.choice([1, graph.n])))
+
+
+def simple_paths(graph, ends=(), max_length=None):
+    """Each as a set of edges, by a search from every vertex."""
+    incidence, found = graph.incidence(), set()
+
+    def extend(vertices, edges):
+        if edges and set(ends) <= {vertices[0], vertices[-1]}:
+            found.add(frozenset(edges))
+        for e in incidence[vertices[-1]] if len(edges) != max_length else ():
+            if (v := graph.other_end(e, vertices[-1])) not in vertices:
+                extend([*vertices, v], [*edges, e])
+
+    for start in ends[:1] or range(graph.n):
+        extend([start], [])
+    return found
+
+
+def as_multigraph(graph):
+    """The key of an edge is its number."""
+    multigraph = nx.empty_graph(graph.n, nx.MultiGraph)
+    multigraph.add_edges_from((u, v, e) for e, (u, v) in enumerate(graph.ends()))
+    return multigraph

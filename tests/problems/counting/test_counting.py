@@ -17,6 +17,7 @@ from problems.counting.cases import (
     graph_of,
     grid,
     hamiltonian_cycles,
+    job_on,
     make_run,
     random_schedule,
     randoms,
@@ -25,12 +26,10 @@ from problems.counting.cases import (
     trees_by_size,
 )
 
-from bagwise._engine.primes import primes_beyond
+from bagwise._engine.primes import combine, primes_beyond
 from bagwise._model.errors import InputError
 from bagwise._problems.counting import solve as counting
-from bagwise._problems.counting.cycles import most_cycles
 from bagwise._problems.counting.shortcuts import cannot_be_hamiltonian
-from bagwise._problems.counting.trees import most_trees
 
 
 @settings(max_examples=100)
@@ -38,11 +37,11 @@ from bagwise._problems.counting.trees import most_trees
 def test_cycles_match_brute_force(instruction_set, graph, rng, preprocess):
     expected = len(hamiltonian_cycles(graph))
     schedule = random_schedule(graph, rng)
-    assert expected <= most_cycles(graph, schedule)
+    assert expected <= job_on(schedule, graph, None).most()
     for method in METHODS:
         assert count_on(schedule, graph, None, method, preprocess=preprocess).get(0, 0) == expected
         run = make_run(method, preprocess=preprocess)
-        assert counting.count_hamiltonian_cycles(graph, run) == expected
+        assert counting.count_hamiltonian_cycles(graph, run).total == expected
 
 
 @settings(max_examples=100)
@@ -52,13 +51,13 @@ def test_trees_match_brute_force(instruction_set, graph, rng, preprocess):
     expected = trees_by_size(graph, terminals)
     total = sum(expected.values())
     schedule = random_schedule(graph, rng)
-    assert total <= most_trees(graph, terminals)
+    assert total <= job_on(schedule, graph, terminals).most()
     for method in METHODS:
         assert count_on(schedule, graph, terminals, method, by_size=True) == expected
         assert count_on(schedule, graph, terminals, method).get(0, 0) == total
         run = make_run(method, preprocess=preprocess)
-        assert counting.count_steiner_trees_by_size(graph, terminals, run) == expected
-        assert counting.count_steiner_trees(graph, terminals, run) == total
+        assert counting.count_steiner_trees(graph, terminals, run, True).by_size == expected
+        assert counting.count_steiner_trees(graph, terminals, run).total == total
 
 
 @settings(max_examples=25)
@@ -102,28 +101,38 @@ def test_slices_of_trees_add_up(graph, rng, method):
 @pytest.mark.parametrize("threads", [1, 3])
 def test_grids(method, threads, instruction_set):
     run = make_run(method, threads=threads)
-    assert counting.count_hamiltonian_cycles(grid(10, 10)[0], run) == 467260456608
+    assert counting.count_hamiltonian_cycles(grid(10, 10)[0], run).total == 467260456608
     assert run.stats["method"] == method
     assert run.stats["largest_table"] > 1000
-    assert counting.count_steiner_trees_by_size(*grid(3, 3), run) == {6: 6, 7: 68, 8: 192}
-    assert counting.count_steiner_trees(*grid(7, 7), run) == 787306572503554532574
-    assert sum(counting.count_steiner_trees_by_size(*grid(6, 6), run).values()) == 435318257551428
+    assert counting.count_steiner_trees(*grid(3, 3), run, True).by_size == {6: 6, 7: 68, 8: 192}
+    assert counting.count_steiner_trees(*grid(7, 7), run).total == 787306572503554532574
+    assert (
+        sum(counting.count_steiner_trees(*grid(6, 6), run, True).by_size.values())
+        == 435318257551428
+    )
 
 
 @pytest.mark.parametrize("method", METHODS)
 def test_complete_graphs(method):
     assert (
-        counting.count_hamiltonian_cycles(complete(10), make_run(method)) == math.factorial(9) // 2
+        counting.count_hamiltonian_cycles(complete(10), make_run(method)).total
+        == math.factorial(9) // 2
     )
     cayley = {k - 1: math.comb(7, k - 2) * k ** (k - 2) for k in range(2, 10)}
-    assert counting.count_steiner_trees_by_size(complete(9), [0, 1], make_run(method)) == cayley
+    assert (
+        counting.count_steiner_trees(complete(9), [0, 1], make_run(method), True).by_size == cayley
+    )
 
 
 @pytest.mark.parametrize("method", METHODS)
 def test_all_terminals_give_kirchhoffs_number(method):
     for graph in grid(5, 9)[0], brute.random_graph(random.Random(5), 18, 60):
         expected = spanning_trees(graph, range(graph.n))
-        assert counting.count_steiner_trees(graph, range(graph.n), make_run(method)) == expected > 0
+        assert (
+            counting.count_steiner_trees(graph, range(graph.n), make_run(method)).total
+            == expected
+            > 0
+        )
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -135,7 +144,7 @@ def test_fixing_shrinks_the_tables(method):
         largest = []
         for fixed in {}, dict.fromkeys(items, False), dict.fromkeys(items[:2], True):
             run = make_run(preprocess=False)
-            counting.count_pass(graph, terminals, schedule, run, fixed, prime)
+            job_on(schedule, graph, terminals).answer(fixed, prime, run)
             largest.append(run.stats["largest_table"])
         assert max(largest[1:]) < largest[0]
 
@@ -144,7 +153,7 @@ def test_auto_tells_full_tables_from_sparse_ones():
     dense = graph_of(24, nx.random_regular_graph(6, 24, seed=1).edges)
     for graph, method in (dense, "determinant"), (grid(10, 10)[0], "plain"):
         everything, run = range(graph.n), make_run(repeatable=True)
-        count = counting.count_steiner_trees(graph, everything, run)
+        count = counting.count_steiner_trees(graph, everything, run).total
         assert (count, run.stats["method"]) == (spanning_trees(graph, everything), method)
 
 
@@ -161,17 +170,19 @@ def test_obstacles_to_a_cycle(graph):
 def test_shortcuts_answer_graphs_too_wide_for_tables():
     run = make_run()
     unbalanced = graph_of(141, product(range(70), range(70, 141)))
-    assert counting.count_hamiltonian_cycles(unbalanced, run) == 0
+    assert counting.count_hamiltonian_cycles(unbalanced, run).total == 0
     stray = graph_of(73, [*combinations(range(70), 2), (70, 71), (71, 72)])
-    assert counting.count_steiner_trees(stray, [0, 70], run) == 0
-    assert counting.count_steiner_trees_by_size(stray, [71], run) == {0: 1, 1: 2, 2: 1}
+    assert counting.count_steiner_trees(stray, [0, 70], run).total == 0
+    assert counting.count_steiner_trees(stray, [71], run, True).by_size == {0: 1, 1: 2, 2: 1}
 
 
 def test_edge_cases():
     run = make_run()
-    assert counting.count_hamiltonian_cycles(graph_of(0, []), run) == 0
-    assert counting.count_hamiltonian_cycles(graph_of(2, [(0, 1), (0, 1)]), run) == 0
-    assert counting.count_steiner_trees(graph_of(2, [(0, 1), (0, 1), (1, 1)]), [0, 0], run) == 3
+    assert counting.count_hamiltonian_cycles(graph_of(0, []), run).total == 0
+    assert counting.count_hamiltonian_cycles(graph_of(2, [(0, 1), (0, 1)]), run).total == 0
+    assert (
+        counting.count_steiner_trees(graph_of(2, [(0, 1), (0, 1), (1, 1)]), [0, 0], run).total == 3
+    )
     with pytest.raises(InputError, match="terminal"):
         counting.count_steiner_trees(complete(3), [], run)
 
@@ -183,4 +194,4 @@ def test_primes_recover_any_count_up_to_their_bound():
     assert math.prod(primes[:-1]) <= bound < math.prod(primes)
     counts = {1: bound, 2: primes[0], 5: 1}
     residues = [{size: c % p for size, c in counts.items() if c % p} for p in primes]
-    assert counting.combine(primes, residues) == counts
+    assert combine(primes, residues) == counts

@@ -22,7 +22,7 @@ from bagwise._engine import decomposition
 from bagwise._engine.decomposition.schedule import EDGE, FORGET, INTRODUCE, JOIN, LEAF
 from bagwise._model.errors import LimitReached
 from bagwise._native.counting import Shape, Table
-from bagwise._problems.counting import solve as counting
+from bagwise._problems.counting.costs import cycle_costs
 
 
 def ring_with_chords(n, chords, rng):
@@ -120,7 +120,7 @@ def test_threads_share_a_join(method, terminals):
 @pytest.mark.parametrize("threads", [1, 2])
 def test_limits_end_a_count(method, threads):
     graph, corners = grid(18, 18)
-    schedule = decomposition.sketch(graph, counting.cycle_costs(), make_run())
+    schedule = decomposition.sketch(graph, cycle_costs(), make_run())
     for terminals in None, corners:
         with pytest.raises(LimitReached, match="memory"):
             count_on(schedule, graph, terminals, method, threads=threads, memory_limit=2 << 20)

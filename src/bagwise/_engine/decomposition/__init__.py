@@ -1,7 +1,7 @@
 """Finding, validating and costing tree decompositions, and turning one into a schedule."""
 
 from bagwise._engine.decomposition.narrow import find
-from bagwise._engine.decomposition.planning import plan, schedule_of, sketch, step_rows
+from bagwise._engine.decomposition.planning import path_plan, plan, schedule_of, sketch, step_rows
 from bagwise._engine.decomposition.validation import validate
 
-__all__ = ["find", "plan", "schedule_of", "sketch", "step_rows", "validate"]
+__all__ = ["find", "path_plan", "plan", "schedule_of", "sketch", "step_rows", "validate"]

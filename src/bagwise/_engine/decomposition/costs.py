@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from bagwise._model.graph import Graph
 from bagwise._native import decomposition as native
@@ -47,6 +47,11 @@ class CostModel:
     pair_seconds: float = 1e-8
     step_seconds: float = 8e-6
     """What a step takes however small its table is."""
+
+    def times(self, factor: float) -> CostModel:
+        """With dearer rows and pairs."""
+        prices = factor * self.row_seconds, factor * self.pair_seconds
+        return replace(self, row_seconds=prices[0], pair_seconds=prices[1])
 
     def on(self, graph: Graph) -> native.Model:
         return native.Model(

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from bagwise._engine.decomposition.costs import CostModel
-from bagwise._engine.decomposition.schedule import Schedule
+from bagwise._engine.decomposition.schedule import MAX_WIDTH, Schedule
 from bagwise._engine.decomposition.search import Search
 from bagwise._engine.run import Run
 from bagwise._model.errors import LimitReached
@@ -18,6 +18,7 @@ _SHARE = 0.2
 _LONGEST_SEARCH = 30.0  # The cap on its nominal seconds.
 _HOPELESS_SEARCH = 2.0  # Its seconds if the estimate is a hundred times what the caller has,
 _TOKEN_SEARCH = 0.3  # and if it is a million times that.
+_LANDMARKS = 8  # Far-apart vertices that direct the sweep of a path.
 _PATIENCE = 3600.0
 """The seconds that a caller who sets no time limit is taken to have."""
 
@@ -53,6 +54,18 @@ def sketch(graph: Graph, costs: CostModel, run: Run) -> Schedule | None:
     if search.seconds < _PATIENCE**2:
         search.polish(min(search.spent / 2, _SHARE * search.seconds, 0.05))
     return _written(graph, costs, search.model, search.best, run)
+
+
+def path_plan(graph: Graph, costs: CostModel, breadth: int, seed: int, run: Run) -> Schedule | None:
+    """A schedule without joins, from a sweep or a beam search; None if those are too wide."""
+    model = costs.on(graph)
+    orders = [native.sweep(model, _LANDMARKS, MAX_WIDTH, seed, run.native)]
+    if breadth and (order := native.beam_search(model, breadth, MAX_WIDTH, seed, run.native)):
+        orders.append(order)
+    narrow = (order for order in orders if order.width <= MAX_WIDTH)
+    trees = (native.tree_of_order(model, order, True, run.native) for order in narrow)
+    best = min(filter(None, trees), key=lambda tree: tree.seconds, default=None)
+    return None if best is None else _written(graph, costs, model, best, run)
 
 
 def schedule_of(graph: Graph, bags: Bags, costs: CostModel, run: Run) -> Schedule:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 LEAF, INTRODUCE, EDGE, FORGET, JOIN = range(5)
 
@@ -28,3 +28,19 @@ class Schedule:
     """The estimated time of the whole program."""
     peak_rows: float
     """The estimated rows of the largest table."""
+
+    def forgotten(self) -> list[int]:
+        """The vertices, in the order in which they leave."""
+        return [item for kind, item in zip(self.kinds, self.items, strict=True) if kind == FORGET]
+
+    def with_apex(self, apex: int, edges: Mapping[int, int]) -> Schedule:
+        """With a vertex that is forgotten last. `edges` lead to it from some of the others."""
+        steps = []
+        for kind, item in zip(self.kinds, self.items, strict=True):
+            if kind == FORGET and item in edges:
+                steps.append((EDGE, edges[item]))
+            steps.append((kind, item))
+            if kind == LEAF:
+                steps.append((INTRODUCE, apex))
+        kinds, items = zip(*steps, (FORGET, apex), strict=True)
+        return replace(self, kinds=kinds, items=items, width=self.width + 1)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections import Counter
 from dataclasses import dataclass
 from itertools import accumulate
@@ -11,10 +10,8 @@ from typing import NamedTuple
 from bagwise._engine.decomposition import step_rows
 from bagwise._engine.decomposition.schedule import EDGE, FORGET, INTRODUCE, JOIN, LEAF
 from bagwise._engine.run import Run
-from bagwise._engine.slicing.job import Fixed, Job
+from bagwise._engine.slicing.job import Edges, Fixed, Job
 
-# A vertex of degree 1 brings a matching with it, so it weighs more than one of degree 0 or 2.
-_OPEN_END = 1.4
 # Steps this far below the peak are left out of the estimate.
 _NEGLIGIBLE = 1e-6
 _JOIN_PASSES = 4  # A join costs as much as so many other steps with its rows.
@@ -128,22 +125,16 @@ class Estimator:
             return (held.rows if held else free.rows - 1) if fixed[vertex] else 1.0
         self._run.check()
         edges = self._edges_at[vertex]
-        undecided = {True: spell.count, False: len(edges) - spell.count}
-        taken: Counter[bool] = Counter()
+        decided: Counter[tuple[bool, bool]] = Counter()
         for edge in edges:
             if (choice := fixed.get(edge, self._settled.get(edge))) is not None:
-                inside = spell.first <= self._step_of[edge] <= spell.last
-                undecided[inside] -= 1
-                taken[inside] += choice
-        # Counting the ways to reach each degree, however faintly, keeps every choice a step ahead.
-        return sum(
-            (_OPEN_END if degree == 1 else 1) * ways**0.05
-            for degree in range(taken[True], 3 - taken[False])
-            if (
-                ways := math.comb(undecided[True], degree - taken[True])
-                * math.comb(undecided[False], 2 - degree - taken[False])
-            )
-        )
+                decided[spell.first <= self._step_of[edge] <= spell.last, choice] += 1
+
+        def side(inside: bool, count: int) -> Edges:
+            taken, refused = decided[inside, True], decided[inside, False]
+            return Edges(taken, count - taken - refused, refused)
+
+        return self._job.states(side(True, spell.count), side(False, len(edges) - spell.count))
 
     def _follow_schedule(self) -> None:
         graph, schedule = self._job.graph, self._job.schedule

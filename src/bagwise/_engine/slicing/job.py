@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -14,6 +15,16 @@ from bagwise._model.graph import Graph
 
 Fixed = Mapping[int, bool]
 """For some edges or vertices, whether the solution's cycle, tree or forest holds them."""
+# A vertex of degree 1 brings a matching with it, so it weighs more than one of degree 0 or 2.
+_OPEN_END = 1.4
+
+
+class Edges(NamedTuple):
+    """How many edges of a vertex a slice takes, leaves open and refuses, on one side of a table."""
+
+    taken: int
+    open: int
+    refused: int
 
 
 class Slice(NamedTuple):
@@ -41,6 +52,18 @@ class Job(ABC):
     @abstractmethod
     def answer(self, fixed: Fixed, prime: int | None, run: Run) -> Any:
         """The answer of one slice."""
+
+    def states(self, inside: Edges, outside: Edges) -> float:
+        """In a job on edges, by how much a vertex multiplies the rows. This is for degree 2."""
+        # Counting the ways to reach each degree, however faintly, keeps every choice a step ahead.
+        return sum(
+            (_OPEN_END if degree == 1 else 1) * ways**0.05
+            for degree in range(inside.taken, 3 - outside.taken)
+            if (
+                ways := math.comb(inside.open, degree - inside.taken)
+                * math.comb(outside.open, 2 - degree - outside.taken)
+            )
+        )
 
     def stored(self, answer: Any) -> Any:
         """An answer as JSON data, which `knowing` takes too."""

@@ -1,1 +1,1 @@
-"""Counts of Hamiltonian cycles and Steiner trees."""
+"""Counts and uniform samples of Hamiltonian cycles, paths and Steiner trees."""

@@ -17,7 +17,7 @@ from bagwise._engine.decomposition.schedule import EDGE, FORGET, INTRODUCE, JOIN
 from bagwise._engine.primes import PRIME_BITS
 from bagwise._engine.run import Run
 from bagwise._native.counting import Table
-from bagwise._problems.counting.trees import Trees, most_trees
+from bagwise._problems.counting.trees import TreeJob, Trees
 
 # Seconds for each edge and row, and for each pair in a join. Only their ratios matter.
 _PLAIN_ROW, _PLAIN_PAIR = 2e-8, 8e-9
@@ -47,14 +47,14 @@ class _Verdict(Exception):
     """Ends a plain count, with the name of the cheaper method."""
 
 
-def race(trees: Trees, share: float = math.inf) -> dict[int, int] | str:
+def race(job: TreeJob, run: Run, share: float = math.inf) -> dict[int, int] | str:
     """The coefficients of a plain recurrence, or the name of the method to count with instead.
 
     That is "determinant" as soon as it looks cheaper, and "plain" if it still does not once
     `share` of the estimated work is done.
     """
-    steps = list(_steps(trees.schedule, trees.terminals, trees.run))
-    primes = most_trees(trees.graph, trees.terminals).bit_length() // PRIME_BITS + 1
+    steps = list(_steps(job.schedule, set(job.settled), run))
+    primes = job.most().bit_length() // PRIME_BITS + 1
     determinant = primes * sum(step.determinant_seconds for step in steps)
     rows = [0, *accumulate(step.row_seconds for step in steps)]
     pairs = [0, *accumulate(step.pair_seconds for step in steps)]
@@ -82,7 +82,7 @@ def race(trees: Trees, share: float = math.inf) -> dict[int, int] | str:
     if share < 1 and plain(0, -1) <= determinant:
         return "plain"
     try:
-        return trees.coefficients(watch)
+        return Trees(job, run, job.settled, 0).coefficients(watch)
     except _Verdict as verdict:
         return str(verdict)
 

@@ -8,9 +8,13 @@ prices make up for that.
 from __future__ import annotations
 
 from collections.abc import Collection
+from dataclasses import replace
 
 from bagwise._engine.counting import MINORS
 from bagwise._engine.decomposition.costs import CostModel, Growth
+
+
+_MOST_SIZES = 200  # Beyond this limit on the length, the sizes of one row rarely spread further.
 
 
 def cycle_costs(method: str = "plain") -> CostModel:
@@ -19,6 +23,14 @@ def cycle_costs(method: str = "plain") -> CostModel:
         return CostModel(growth, row_seconds=1.5e-10, pair_seconds=1e-10)
     growth = Growth(3.6, 2.6, 7.5, tight_rows=1.8, closing_pairs=4.5)
     return CostModel(growth, row_seconds=1.5e-9, pair_seconds=2e-9)
+
+
+def path_costs(method: str, spanning: bool, ends: int, sizes: int) -> CostModel:
+    """`ends` is how many are given. The others multiply the rows, as sizes do their price."""
+    costs = cycle_costs(method)
+    if not spanning:
+        costs = replace(costs, growth=replace(costs.growth, tight_rows=2))
+    return costs.times(4 * 3 ** (2 - ends) * (1 + min(sizes, _MOST_SIZES) / 3))
 
 
 def tree_costs(terminals: Collection[int], method: str = "plain") -> CostModel:

@@ -1,8 +1,8 @@
-"""What is known of a graph's Hamiltonian cycles without any table."""
+"""What is known of a graph's Hamiltonian cycles and paths without any table."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from bagwise._engine.depth_first import DepthFirstForest
 from bagwise._engine.run import Run
@@ -39,3 +39,20 @@ def cannot_be_hamiltonian(graph: Graph, run: Run) -> bool:
     forest = DepthFirstForest(graph, run)
     uneven = len(set(forest.sides() or ())) > 1
     return uneven or forest.depth.count(0) > 1 or bool(forest.cut_vertices())
+
+
+def path_edges(graph: Graph, ends: Sequence[int], max_length: int | None, run: Run) -> list[int]:
+    """The edges that are near enough to the ends, and in the blocks between two of them."""
+    most = 2 * graph.n if max_length is None else max_length
+    hops = [graph.hops_from(end, run.paced) for end in ends]
+
+    def is_near(u: int, v: int) -> bool:
+        ways = zip(hops, (u, v), strict=False)
+        return sum(away.get(vertex, most) for away, vertex in ways) < most
+
+    pairs = enumerate(graph.ends(run.paced))
+    edges = [e for e, (u, v) in pairs if u != v and (is_near(u, v) or is_near(v, u))]
+    if len(ends) < 2 or not edges:
+        return edges
+    blocks = DepthFirstForest(graph.with_edges(edges), run).blocks_between(set(ends))
+    return sorted(edges[e] for block, _ in blocks for e in block)

@@ -32,7 +32,7 @@ class Forests(Counting):
         self.kept, self.prime = kept, prime
 
     def leaf(self) -> Table:
-        return Table(self.run.native, Shape.FOREST, 0, True, self.prime)
+        return self.table(Shape.FOREST, 0, True, self.prime)
 
     def introduce_vertex(self, table: Table, vertex: int) -> Table:
         if vertex not in self.absent:

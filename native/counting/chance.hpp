@@ -1,0 +1,77 @@
+// The two kinds of arithmetic in which a network's chances are summed.
+#pragma once
+
+#include <array>
+#include <cmath>
+
+#include "counting/modulus.hpp"
+
+namespace bagwise::counting {
+
+// Floats with an exponent of their own, which cannot underflow.
+struct Floats {
+  // mantissa / 2^(256 depth). The mantissa is at least about 2^-256, unless it is zero.
+  struct Number {
+    double mantissa;
+    std::int64_t depth;
+  };
+  static constexpr Number kZero{0, std::int64_t{1} << 61};
+
+  explicit Floats(Word) {}
+
+  static Number from(std::array<Word, 2> words) {
+    return tidy({std::ldexp(double(words[0]), -int(words[1] % 256)), std::int64_t(words[1] / 256)});
+  }
+  static std::array<Word, 2> words(Number x) {
+    int exponent;
+    const double mantissa = std::ldexp(std::frexp(x.mantissa, &exponent), 53);
+    return {Word(mantissa), mantissa ? Word(256 * x.depth + 53 - exponent) : 0};
+  }
+
+  // Without a branch, since nobody could predict which sums are still zero.
+  static Number add(Number x, Number y) {
+    static constexpr double kScale[] = {1, 0x1p-256, 0x1p-512, 0};
+    const std::int64_t depth = std::min(x.depth, y.depth);
+    return {x.mantissa * kScale[std::min<std::int64_t>(x.depth - depth, 3)] +
+                y.mantissa * kScale[std::min<std::int64_t>(y.depth - depth, 3)],
+            depth};
+  }
+  static Number multiply(Number x, Number y) {
+    return tidy({x.mantissa * y.mantissa, x.depth + y.depth});
+  }
+  static bool is_more(Number x, Number y) {
+    return x.depth != y.depth ? x.depth < y.depth : x.mantissa > y.mantissa;
+  }
+
+ private:
+  static Number tidy(Number x) {
+    if (x.mantissa < 0x1p-256) [[unlikely]] {
+      return x.mantissa ? Number{x.mantissa * 0x1p256, x.depth + 1} : kZero;
+    }
+    if (x.depth && x.mantissa > 1) [[unlikely]] {
+      return {x.mantissa * 0x1p-256, x.depth - 1};
+    }
+    return x;
+  }
+};
+
+// Fractions modulo a prime.
+struct Residues {
+  using Number = Word;
+  static constexpr Number kZero = 0;
+
+  explicit Residues(Word prime) : prime(prime), modulus(prime) {}
+
+  Number from(std::array<Word, 2> words) const {
+    return Word((DoubleWord{words[0]} << 64) % prime);
+  }
+  std::array<Word, 2> words(Number x) const { return {modulus.reduce(x), 0}; }
+  Number add(Number x, Number y) const { return modulus.add(x, y); }
+  Number multiply(Number x, Number y) const { return modulus.reduce(DoubleWord{x} * y); }
+  static bool is_more(Number, Number) { return false; }
+
+  Word prime;
+  Modulus modulus;
+};
+
+}  // namespace bagwise::counting

@@ -1,0 +1,1 @@
+"""The chance that a network with failing edges keeps its terminals connected."""

@@ -1,0 +1,155 @@
+"""From a network to its fate, or at a limit to bounds on it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from decimal import Decimal, localcontext
+from fractions import Fraction
+from functools import cached_property, reduce
+from typing import Any
+
+from bagwise._engine import decomposition
+from bagwise._engine.decomposition.costs import CostModel, Growth
+from bagwise._engine.primes import combine, primes_beyond
+from bagwise._engine.run import Run
+from bagwise._engine.slicing.dispatch import answers
+from bagwise._engine.slicing.job import Edges, Fixed, Job, Slice
+from bagwise._model.errors import LimitReached
+from bagwise._problems.reliability import bounds
+from bagwise._problems.reliability.network import DECIMALS, FAILS, WORKS, Fate, Network
+from bagwise._problems.reliability.recurrence import Reliability
+from bagwise._problems.reliability.reductions import shrink
+
+# Bounds come first, with this share of the tables' estimated time. Without a time limit they get
+# no more than so many seconds.
+_BOUNDING_SHARE, _LONGEST_BOUNDING = 0.03, 20.0
+_COSTS = CostModel(Growth(3.8, 3.5, 14, last_rows=3.8), row_seconds=3e-9, pair_seconds=1.2e-9)
+_MARKS = 4  # Unless all vertices are terminals, so many times as many rows tell where those are.
+
+
+def costs_of(all_terminals: bool) -> CostModel:
+    return _COSTS.times(1 if all_terminals else _MARKS)
+
+
+@dataclass(frozen=True, eq=False)
+class NetworkJob(Job):
+    """A slice contracts some edges and deletes others, as in the factoring theorem.
+
+    Its answer is the chance of that and of working, and of that and of failing: as decimal strings,
+    or if `exact` as residues.
+    """
+
+    network: Network
+    exact: bool
+
+    def identity(self) -> Any:
+        chances = [
+            [hex(n) for x in e[:2] for n in x.as_integer_ratio()] for e in self.network.edges
+        ]
+        return ["reliability", sorted(self.network.terminals), chances, self.exact]
+
+    @cached_property
+    def _denominator(self) -> int:
+        return math.prod(edge.works.denominator for edge in self.network.edges)
+
+    def primes(self) -> Iterable[int | None]:
+        return primes_beyond(self._denominator, self._denominator) if self.exact else [None]
+
+    def states(self, inside: Edges, outside: Edges) -> float:
+        """Two contractions, or the loss of all edges on one side, save a vertex in the bag."""
+        kept = ((side.taken + side.open + 0.3) / (sum(side) + 0.3) for side in (inside, outside))
+        return math.prod(kept) * 0.55 ** min(inside.taken + outside.taken, 2)
+
+    def answer(self, fixed: Fixed, prime: int | None, run: Run) -> Any:
+        network, schedule = self.network, self.schedule
+        if fixed:
+            network = network.settled(fixed)
+            schedule = decomposition.plan(network.graph, self.costs, run)
+        try:
+            fate = Reliability(network, schedule, run, prime or 0).fate()
+        except LimitReached as reached:
+            if fixed:
+                reached.step = len(self.schedule.kinds)
+            raise
+        with localcontext(DECIMALS):
+            chance = math.prod(self.network.edges[e][not fixed[e]] for e in fixed)
+            if prime is None:
+                return [str(chance * part) for part in fate[:2]]
+        return [int(chance * self._denominator) * part % prime for part in fate[:2]]
+
+    def total(self, parts: list[tuple[Slice, Any]]) -> Fate:
+        if not self.exact:
+            return Fate(*(sum(Decimal(answer[i]) for _, answer in parts) for i in range(2)))
+        residues = {piece.prime or 0: {0: 0, 1: 0} for piece, _ in parts}
+        for piece, answer in parts:
+            for i in range(2):
+                residues[piece.prime or 0][i] += answer[i]
+        found = combine(list(residues), list(residues.values()))
+        return Fate(*(Fraction(found.get(i, 0), self._denominator) for i in range(2)))
+
+
+class Solver:
+    """Works in the context `DECIMALS`."""
+
+    def __init__(self, network: Network, exact: bool, run: Run) -> None:
+        self.network, self.exact, self.run = network, exact, run
+        self.known: Fate | None = None
+        """That of all but the `cores`."""
+        self.cores: list[Network] = []
+        self.partial: Fate | None = None
+        """What is known of the last core."""
+
+    def fate(self) -> Fate:
+        run = self.run
+        run.stats["method"] = "preprocess"
+        if len(self.network.terminals) < 2:
+            return WORKS
+        with run.phase("shrink"):
+            fate, cores = shrink(self.network, run) if run.preprocess else (WORKS, [self.network])
+        self.known, self.cores = fate, sorted(cores, key=lambda core: -core.graph.m)
+        while self.cores:
+            run.stats["method"] = "plain"
+            self.known, self.partial = self.known.in_series(self._by_tables(self.cores[-1])), None
+            self.cores.pop()
+        return self.known
+
+    def _by_tables(self, network: Network) -> Fate:
+        graph, run = network.graph, self.run
+        costs = costs_of(len(network.terminals) == graph.n)
+        schedule = decomposition.plan(graph, costs, run)
+        longest = _LONGEST_BOUNDING if math.isinf(run.remaining()) else math.inf
+        seconds = min(_BOUNDING_SHARE * schedule.seconds, longest)
+        with run.attempt():
+            for self.partial in bounds.by_likely_rows(network, schedule, seconds, run):
+                if not self.partial.unknown:
+                    break
+        if self.partial and not (self.partial.unknown or self.exact):
+            return self.partial
+        job = NetworkJob(graph, schedule, costs, {}, True, network, self.exact)
+        return job.total(answers(job, run))
+
+    def bounds(self) -> tuple[Fate, Fate]:
+        """After a limit: a worse fate and a better one, in decimals."""
+        if self.known is None:
+            return FAILS, WORKS
+        pairs = [(self.known.in_decimals(),) * 2]
+        with self.run.overtime():
+            pairs += (self._bounds_of(core) for core in reversed(self.cores))
+        worse, better = zip(*pairs, strict=True)
+        return reduce(Fate.in_series, worse), reduce(Fate.in_series, better)
+
+    def _bounds_of(self, core: Network) -> tuple[Fate, Fate]:
+        found = [(FAILS, WORKS)]
+        if self.partial and core is self.cores[-1]:
+            works, fails, unknown = self.partial
+            found.append((Fate(works, fails + unknown), Fate(works + unknown, fails)))
+        with suppress(LimitReached, MemoryError):
+            found.append(bounds.by_stars(core, self.run))
+        worse, better = zip(*found, strict=True)
+        return (
+            Fate(max(fate.works for fate in worse), min(fate.fails for fate in worse)),
+            Fate(min(fate.works for fate in better), max(fate.fails for fate in better)),
+        )
