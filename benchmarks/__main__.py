@@ -8,7 +8,17 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import counting, mapping, optimizing, prizes, routing, scaling, slicing, touring
+from benchmarks import (
+    counting,
+    mapping,
+    optimizing,
+    prizes,
+    reliability,
+    routing,
+    scaling,
+    slicing,
+    touring,
+)
 from benchmarks.harness import Bench, UsageError
 from benchmarks.report import Report
 
@@ -40,6 +50,10 @@ _LIMITS = {
     counting.count_cycles: 120,
     counting.count_trees: 180,
     counting.count_methods: 60,
+    counting.count_paths: 60,
+    counting.sequences: 60,
+    counting.samples: 120,
+    reliability.reliability: 60,
     scaling.widths: 60,
     scaling.linear: 120,
     scaling.reading: 60,

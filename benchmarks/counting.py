@@ -1,4 +1,4 @@
-"""Suites for the two counts. Our input has its labels and its edges shuffled."""
+"""Suites for the counts. Our generated input has its labels and its edges shuffled."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from benchmarks import generate
-from benchmarks.harness import Bench, ratio, read_rows
+from benchmarks.harness import Bench, ratio, read_rows, recorded_times
 
 _LARGEST_FOR_GRAPHILLION = {"cycles": 14, "steiner": 10}
 
@@ -45,6 +45,44 @@ def count_methods(bench: Bench) -> None:
                     count = ours.value if count is None else count
                     cells |= {f"{method} s": ours.time, f"{method} MB": round(ours.megabytes)}
                 bench.report.row(cells | {"auto took": ours.stat("method"), "value": count})
+
+
+def count_paths(bench: Bench) -> None:
+    """The paths that ICGCA's files ask for, on two threads."""
+    solved = []
+    for path, row in bench.instances("paths"):
+        ours = bench.checked(path.name, row.get("count"), "count", "paths", path, threads=2)
+        bench.report.row({"file": path.name} | ours.columns() | recorded_times(row))
+        solved += [ours.seconds] * ours.solved
+    bench.report.note(f"{len(solved)} counted, in {sum(solved):.1f} s together")
+
+
+def sequences(bench: Bench) -> None:
+    """Paths, Hamiltonian paths and connected spanning subgraphs of square grids."""
+    sides = bench.sizes(*range(2, 12))
+    for row in read_rows(bench.folder("") / "sequences.csv"):
+        if (side := int(row["n"])) not in sides:
+            continue
+        edges, ends = generate.shuffled(generate.grid(side, side), [1, side * side])
+        path = generate.write_gr(bench.scratch / "shuffled.gr", edges)
+        command = {
+            "A007764": ["count", "paths", path, "--source", ends[0], "--target", ends[1]],
+            "A120443": ["count", "paths", path, "--hamiltonian"],
+            "A359992": ["reliability", path, "--probability", "1/2", "--exact"],
+        }[name := row["sequence"]]
+        ours, scale = bench.solve(*command), 2 ** len(edges) if "--exact" in command else 1
+        if ours.solved and ours.value * scale != int(row["value"]):
+            bench.report.fault(f"{name}({side}): WRONG: {ours.value * scale}")
+        bench.report.row({"sequence": name, "n": side} | ours.columns())
+
+
+def samples(bench: Bench) -> None:
+    """1,000 Hamiltonian cycles of square grids, beside the count alone."""
+    for side in bench.sizes(12, 16):
+        command = _command(bench, generate.grid(side, side), [])
+        alone, ours = bench.solve(*command), bench.solve(*command, "--samples", 1000, "--seed", 1)
+        cells = {"count s": alone.time, "count MB": round(alone.megabytes)}
+        bench.report.row({"side": side} | ours.columns() | cells)
 
 
 def _square(bench: Bench, side: int, kind: str, terminals: list[int], column: str) -> None:

@@ -10,6 +10,7 @@ import subprocess
 import sys
 from argparse import Namespace
 from dataclasses import dataclass, field
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -72,7 +73,9 @@ class Outcome:
 
 
 def _number(value: Any) -> Any:
-    return int(value) if isinstance(value, str) else value
+    if isinstance(value, str):
+        return Fraction(value) if "/" in value else int(value)
+    return value
 
 
 class Bench:

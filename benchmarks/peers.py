@@ -113,6 +113,16 @@ def graphillion(path: Path, *terminals: str) -> Answer:
     return _answer(str(GraphSet.cycles(is_hamilton=True).len()))
 
 
+def reliability(path: Path, probability: str, *terminals: str) -> Answer:
+    """By Graphillion, with the edges in the file's order. No terminals means all vertices."""
+    from graphillion import GraphSet
+
+    edges = [tuple(edge) for edge in _numeric_rows(path)]
+    GraphSet.set_universe(edges, traversal="as-is")
+    wanted = list(map(int, terminals)) or sorted({v for edge in edges for v in edge})
+    return _answer(GraphSet.reliability(dict.fromkeys(edges, float(probability)), wanted))
+
+
 def _answer(value: object, proved: bool = True) -> Answer:
     return {"status": "optimal" if proved else "feasible", "value": value}
 
@@ -138,6 +148,6 @@ def _steiner_instance(path: Path) -> tuple[Any, list[int]]:
 
 
 if __name__ == "__main__":
-    known = (steinerpy, networkx, pcst, cpsat, routing, igraph, graphillion)
+    known = (steinerpy, networkx, pcst, cpsat, routing, igraph, graphillion, reliability)
     peers = {peer.__name__: peer for peer in known}
     print("\n" + json.dumps(peers[sys.argv[1]](Path(sys.argv[2]), *sys.argv[3:])))

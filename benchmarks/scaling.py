@@ -145,6 +145,11 @@ def _limits(bench: Bench, n: int, *options: str) -> None:
         *("merge", "steiner", "tsp", "hamilton", "hamilton --path", "path", "cycle"),
         *(f"path -k {n - 10}", f"cycle -k {n - 10}", "fvs", "fvs --forest"),
         *(f"fvs --at-most {n // 2}", "dominate", "cover", "max-leaf"),
+        *(
+            "count paths --hamiltonian",
+            "count paths --max-length 8",
+            "reliability --probability 0.9",
+        ),
         *("count cycles", "count steiner", *(() if options else ("decompose", "info"))),
     ]
     memory = bench.options.memory_limit or "1G"

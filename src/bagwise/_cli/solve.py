@@ -108,7 +108,7 @@ def _what_was_read(result: Result, problem: Problem) -> str:
             facts.append(f"{len(items):,} {name}{'s' * (len(items) != 1)}")
     weight = result.parameters.get("weight")
     if problem.kind is Kind.CHANCE:
-        facts.append(f"probability {result.parameters.get('probability')}")
+        facts.append(f"probability {result.parameters.get('probability')!r}")
     elif "max_length" in result.parameters:
         asked = ((name, result.parameters[name]) for name in ("source", "target", "max_length"))
         facts += [f"{name.replace('_', ' ')} {value}" for name, value in asked if value is not None]

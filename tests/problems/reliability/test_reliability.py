@@ -19,7 +19,7 @@ from bagwise._engine.slicing.job import Slice
 from bagwise._model.errors import LimitReached
 from bagwise._problems.reliability import bounds, solve
 from bagwise._problems.reliability.network import DECIMALS, Fate, Network
-from bagwise._problems.reliability.recurrence import Reliability
+from bagwise._problems.reliability.tables import Reliability
 
 CHANCES = [0, 1, Fraction(1, 2), Fraction(9, 10), Fraction(1, 3), 1 - Fraction(1, 10**12)]
 graphs = brute.graphs(min_vertices=2, max_vertices=7, density=2)

@@ -13,7 +13,6 @@ from dataclasses import replace
 from bagwise._engine.counting import MINORS
 from bagwise._engine.decomposition.costs import CostModel, Growth
 
-
 _MOST_SIZES = 200  # Beyond this limit on the length, the sizes of one row rarely spread further.
 
 

@@ -8,7 +8,7 @@ from functools import reduce
 from bagwise._engine.decomposition.schedule import Schedule
 from bagwise._engine.run import Run
 from bagwise._problems.reliability.network import FAILS, WORKS, Fate, Network
-from bagwise._problems.reliability.recurrence import Reliability
+from bagwise._problems.reliability.tables import Reliability
 
 _FIRST_ROWS, _GROWTH = 64, 4  # Of the truncated tables, from round to round.
 _SECONDS_PER_EDGE, _SECONDS_PER_ROW = 3e-5, 2e-7  # What a round takes, and more for each row.

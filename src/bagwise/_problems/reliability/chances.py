@@ -13,7 +13,9 @@ from bagwise._model.errors import InputError
 from bagwise._model.instance import Instance
 from bagwise._model.weights import as_number, edge_namer, own_name
 
-_NUMBER = re.compile(r"\s*[-+]?(\d+/0*[1-9]\d*|(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,5})?)\s*", re.ASCII)
+_NUMBER = re.compile(
+    r"\s*[-+]?(\d+/0*[1-9]\d*|(0,\d+|\d+\.?\d*|\.\d+)([eE][-+]?\d{1,5})?)\s*", re.ASCII
+)
 _LONGEST = 1000  # Of a number as text, in characters.
 _SMALLEST = Decimal("1e-99999")  # A smaller chance would make a fraction too long to work with.
 
@@ -21,7 +23,7 @@ _SMALLEST = Decimal("1e-99999")  # A smaller chance would make a fraction too lo
 def _fraction(value: Any) -> Fraction:
     """A float is the decimal that it prints as, unless its binary value is the simpler fraction."""
     if isinstance(value, str) and len(value) < _LONGEST and _NUMBER.fullmatch(value):
-        number: Any = Fraction(value.strip())
+        number: Any = Fraction(value.strip().replace(",", "."))
     elif value is None or isinstance(value, str):
         raise ValueError("has no probability" if not value else _fault(value, "is not a number"))
     else:

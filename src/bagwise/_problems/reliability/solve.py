@@ -20,12 +20,12 @@ from bagwise._engine.slicing.job import Edges, Fixed, Job, Slice
 from bagwise._model.errors import LimitReached
 from bagwise._problems.reliability import bounds
 from bagwise._problems.reliability.network import DECIMALS, FAILS, WORKS, Fate, Network
-from bagwise._problems.reliability.recurrence import Reliability
 from bagwise._problems.reliability.reductions import shrink
+from bagwise._problems.reliability.tables import Reliability
 
-# Bounds come first, with this share of the tables' estimated time. Without a time limit they get
-# no more than so many seconds.
-_BOUNDING_SHARE, _LONGEST_BOUNDING = 0.03, 20.0
+# Bounds come first, with a share of the tables' estimated time: the second if that exceeds the time
+# limit. Without a limit they get no more than so many seconds.
+_BOUNDING_SHARE, _LATE_SHARE, _LONGEST_BOUNDING = 0.03, 0.2, 20.0
 _COSTS = CostModel(Growth(3.8, 3.5, 14, last_rows=3.8), row_seconds=3e-9, pair_seconds=1.2e-9)
 _MARKS = 4  # Unless all vertices are terminals, so many times as many rows tell where those are.
 
@@ -121,7 +121,8 @@ class Solver:
         costs = costs_of(len(network.terminals) == graph.n)
         schedule = decomposition.plan(graph, costs, run)
         longest = _LONGEST_BOUNDING if math.isinf(run.remaining()) else math.inf
-        seconds = min(_BOUNDING_SHARE * schedule.seconds, longest)
+        share = _LATE_SHARE if schedule.seconds > run.remaining() else _BOUNDING_SHARE
+        seconds = min(share * schedule.seconds, longest)
         with run.attempt():
             for self.partial in bounds.by_likely_rows(network, schedule, seconds, run):
                 if not self.partial.unknown:
