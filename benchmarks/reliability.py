@@ -40,7 +40,7 @@ def reliability(bench: Bench) -> None:
 
 
 def _ordered(bench: Bench, path: Path) -> Path:
-    """Each edge comes when the first of its ends leaves the bags. The peer is not timed for this."""
+    """Each edge comes when the first of its ends leaves the bags. This is not timed."""
     graph = bagwise.read(path)
     bags = bagwise.decompose(graph, path=True).bags
     last = {v: i for i, bag in enumerate(bags) for v in bag}
