@@ -3,6 +3,7 @@
 #include <string>
 
 #include "bindings/bindings.hpp"
+#include "counting/backtracking.hpp"
 #include "counting/table.hpp"
 
 namespace bagwise::counting {
@@ -24,6 +25,10 @@ void bind(nb::module_& module) {
       .value("TREE", Shape::kTree)
       .value("FOREST", Shape::kForest)
       .value("NETWORK", Shape::kNetwork);
+  nb::class_<Backtracking>(module, "Backtracking")
+      .def(nb::init<const std::vector<int>&, const std::vector<int>&, int, int, std::vector<int>>())
+      .def("count", &Backtracking::count, ReleaseGil())
+      .def("pick", &Backtracking::pick, ReleaseGil());
   nb::class_<Outlook>(module, "Outlook")
       .def(nb::init<int, int, bool>())
       .def("add_edge", &Outlook::add_edge);

@@ -9,6 +9,19 @@ class Shape(Enum):
     FOREST = 2
     NETWORK = 3
 
+class Backtracking:
+    def __init__(
+        self,
+        tails: Sequence[int],
+        heads: Sequence[int],
+        source: int,
+        target: int,
+        room: Sequence[int],
+        /,
+    ) -> None: ...
+    def count(self, steps: float, runtime: Runtime, /) -> list[int] | None: ...
+    def pick(self, places: Sequence[int], runtime: Runtime, /) -> list[list[int]]: ...
+
 class Outlook:
     """The whole graph of a cycle count, by turns. A negative length means any."""
 

@@ -150,7 +150,11 @@ def test_limits_and_trials_agree_with_a_search(seed):
                 yield from lengths([*path, v])
 
     expected = Counter(lengths([source]))
-    assert bagwise.count_paths(graph, source, target, most, True).by_size == expected
+    for method in "auto", "plain":
+        assert (
+            bagwise.count_paths(graph, source, target, most, True, method=method).by_size
+            == expected
+        )
     short = sum(
         len(
             simple_paths(
@@ -159,7 +163,17 @@ def test_limits_and_trials_agree_with_a_search(seed):
         )
         for v in range(len(graph))
     )
-    assert bagwise.count_paths(graph, max_length=4).value == short // 2
+    assert bagwise.count_paths(graph, max_length=4, method="plain").value == short // 2
+
+
+def test_short_paths_need_no_tables():
+    graph = nx.gnm_random_graph(300, 3000, seed=1)
+    onward = sum((graph.degree[u] - 1) * (graph.degree[v] - 1) for u, v in graph.edges)
+    wedges = sum(math.comb(degree, 2) for _, degree in graph.degree)
+    expected = {1: 3000, 2: wedges, 3: onward - sum(nx.triangles(graph).values())}
+    result = bagwise.count_paths(graph, max_length=4, by_size=True, samples=3)
+    assert result.by_size.items() > expected.items()
+    assert (result.stats["method"], len(result.samples)) == ("backtracking", 3)
 
 
 def test_a_limit_makes_a_wide_grid_easy():

@@ -24,7 +24,6 @@ import bagwise
 from bagwise._engine import counting, decomposition
 from bagwise._engine.slicing.job import Slice
 from bagwise._problems.counting.costs import cycle_costs
-from bagwise._problems.counting.job import Count
 
 
 def assert_uniform(samples, solutions):
@@ -56,7 +55,7 @@ def test_slices_and_joins_keep_samples_uniform(instruction_set, graph, rng):
     run = make_run()
     pieces = [Slice(((0, held),)) for held in (False, True)]
     parts = [(piece, job.answer(dict(piece.choices), None, run)) for piece in pieces]
-    samples = Count.of(job, parts, range(graph.m)).samples(10 * len(solutions) + 5, 1, run)
+    samples = job.count(parts, range(graph.m), run).samples(10 * len(solutions) + 5, 1, run)
     if solutions:
         assert_uniform(samples, solutions)
     else:
@@ -87,7 +86,7 @@ def test_every_count_draws_uniformly():
         clique = as_multigraph(complete(6))
         result = bagwise.count_hamiltonian_cycles(clique, samples=2000, seed=0, executor=pool)
     assert_uniform(keys(result), list(map(frozenset, hamiltonian_cycles(complete(6)))))
-    result = bagwise.count_paths(clique, 0, 1, samples=2000, seed=0)
+    result = bagwise.count_paths(clique, 0, 1, samples=2000, seed=0, method="plain")
     assert_uniform(keys(result), simple_paths(complete(6), [0, 1]))
     result = bagwise.count_steiner_trees(as_multigraph(complete(4)), [0], samples=2000, seed=0)
     assert_uniform(keys(result), trees(complete(4), [0]))

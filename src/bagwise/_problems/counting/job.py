@@ -7,13 +7,14 @@ Counts travel as a dictionary without zeros: by number of edges, or with the tot
 
 from __future__ import annotations
 
-import random
 from abc import abstractmethod
 from bisect import bisect
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import accumulate
+from random import Random
 from typing import Any, Self
 
 from bagwise._engine.counting import Counting
@@ -23,6 +24,25 @@ from bagwise._engine.slicing.dispatch import answers
 from bagwise._engine.slicing.job import Fixed, Job, Slice
 
 Parts = list[tuple[Slice, Any]]
+
+
+@dataclass(frozen=True)
+class Count:
+    """A finished count, and a way to draw so many of its solutions. By default they are empty."""
+
+    by_size: dict[int, int]
+    draw: Callable[[int, Random], list[list[int]]] = lambda count, _: [[]] * count
+    edges: Sequence[int] = ()
+    """The caller's number for each edge that is drawn. Any further ones are auxiliary."""
+
+    @property
+    def total(self) -> int:
+        return sum(self.by_size.values())
+
+    def samples(self, count: int, seed: int, run: Run) -> list[list[int]]:
+        drawn = self.draw(count, Random(seed)) if self.total and count else []
+        own = len(self.edges)
+        return [[self.edges[e] for e in sample if e < own] for sample in run.paced(drawn)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,31 +83,13 @@ class CountJob(Job):
             return dict(sorted(sums[0].items()))
         return combine(list(sums), list(sums.values()))
 
+    def count(self, parts: Parts, edges: Sequence[int], run: Run) -> Count:
+        return Count(self.total(parts), partial(self._draw, parts, run), edges)
 
-@dataclass(frozen=True)
-class Count:
-    """A finished count. Without a job, its only solution is that without edges, if any."""
-
-    by_size: dict[int, int]
-    job: CountJob | None = None
-    parts: Sequence[tuple[Slice, Any]] = ()
-    edges: Sequence[int] = ()
-    """The caller's number for each edge of the job's graph. Any further ones are auxiliary."""
-
-    @classmethod
-    def of(cls, job: CountJob, parts: Parts, edges: Sequence[int]) -> Count:
-        return cls(job.total(parts), job, parts, edges)
-
-    @property
-    def total(self) -> int:
-        return sum(self.by_size.values())
-
-    def samples(self, count: int, seed: int, run: Run) -> list[list[int]]:
+    def _draw(self, parts: Parts, run: Run, count: int, generator: Random) -> list[list[int]]:
         """Each is uniform: first a slice in proportion to its count, and then one from that."""
-        if self.job is None or not (self.total and count):
-            return [[] for _ in range(count if self.total else 0)]
-        job, generator = self.job.traceable(), random.Random(seed)
-        parts = self.parts if job is self.job else answers(job, run)
+        if (job := self.traceable()) is not self:
+            parts = answers(job, run)
         ends = list(accumulate(sum(job.total([part]).values()) for part in parts))
         homes = [bisect(ends, generator.randrange(ends[-1])) for _ in run.paced(range(count))]
         drawn = {}
@@ -95,5 +97,4 @@ class Count:
             recurrence = job.recurrence(dict(parts[home][0].choices), 0, run)
             assert recurrence
             drawn[home] = recurrence.samples(times, generator.getrandbits(64))
-        own = len(self.edges)
-        return [[self.edges[e] for e in drawn[home].pop() if e < own] for home in run.paced(homes)]
+        return [drawn[home].pop() for home in homes]

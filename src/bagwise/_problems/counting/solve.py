@@ -13,6 +13,7 @@ from bagwise._engine.slicing.dispatch import answers, is_shared, overflow_of
 from bagwise._engine.slicing.job import Slice
 from bagwise._model.errors import InputError, LimitReached
 from bagwise._model.graph import Graph
+from bagwise._problems.counting.backtracking import one_by_one
 from bagwise._problems.counting.choice import race
 from bagwise._problems.counting.costs import cycle_costs, path_costs, tree_costs
 from bagwise._problems.counting.cycles import CycleJob
@@ -22,6 +23,10 @@ from bagwise._problems.counting.shortcuts import cannot_be_hamiltonian, implied_
 from bagwise._problems.counting.trees import TreeJob
 
 _TRIAL_SHARE = 0.05  # Of a plain count, run here to choose the method of a job that is shared.
+# Backtracking gets so many seconds before any table, and more for each edge. With a limit on the
+# length it then gets a share of the tables' estimate, up to a cap.
+_FIRST_SEARCH, _FIRST_SEARCH_PER_EDGE = 0.02, 2e-6
+_SEARCH_SHARE, _LONGEST_SEARCH = 0.1, 20.0
 
 
 def _method(run: Run) -> str:
@@ -48,7 +53,7 @@ def count_hamiltonian_cycles(graph: Graph, run: Run) -> Count:
                 return Count({})
     costs = cycle_costs(method := _method(run))
     job = CycleJob(graph, decomposition.plan(graph, costs, run), costs, {}, True, False, method)
-    return Count.of(job, answers(job, run), edges)
+    return job.count(answers(job, run), edges, run)
 
 
 def count_paths(
@@ -82,9 +87,24 @@ def count_paths(
     settled = {e: True for e in range(graph.m, closed.m) if closed.tails[e] in ends}
     unplanned = Schedule((), (), 0, 0.0, 0.0)
     draft = CycleJob(closed, unplanned, costs, settled, True, sized, method, spanning, max_length)
-    job = PathPlanner(graph, ends, draft, run).job()
+
+    def by_search(seconds: float) -> Count | None:
+        if spanning or run.method != "auto" or not run.preprocess:
+            return None
+        found = one_by_one(graph, ends, max_length, seconds, run)
+        return found and replace(found, edges=edges)
+
+    if found := by_search(_FIRST_SEARCH + _FIRST_SEARCH_PER_EDGE * graph.m):
+        return found
+    try:
+        job = PathPlanner(graph, ends, draft, run).job()
+    except LimitReached as reached:
+        if reached.limit == "width" and max_length and (found := by_search(_LONGEST_SEARCH)):
+            return found
+        raise
     run.stats["width"] = job.schedule.width - 1
-    return Count.of(job, answers(job, run), edges)
+    seconds = min(_SEARCH_SHARE * job.schedule.seconds, _LONGEST_SEARCH)
+    return (by_search(seconds) if max_length else None) or job.count(answers(job, run), edges, run)
 
 
 def count_steiner_trees(
@@ -120,6 +140,6 @@ def count_steiner_trees(
             if isinstance(outcome, str):
                 job = replace(job, method=outcome, costs=tree_costs(terminals, outcome))
             elif math.isinf(share):
-                return Count.of(job, [(Slice(), job.written(outcome))], edges)
+                return job.count([(Slice(), job.written(outcome))], edges, run)
     run.stats["method"] = job.method
-    return Count.of(job, answers(job, run, overflow), edges)
+    return job.count(answers(job, run, overflow), edges, run)
