@@ -56,9 +56,9 @@ struct Pass {
   Stage stage;
   DegreeBounds bounds;
   Ceiling ceiling;
-  unsigned forced = 0;                 // the edges that every solution takes
-  std::array<int, kMaxEdges> names{};  // the caller's numbers for the edges
-  Word gaps = 0, other_gaps = 0;       // the positions of the stage that each table lacks
+  unsigned forced = 0;            // the edges that every solution takes
+  std::vector<int> turns;         // of the positions
+  Word gaps = 0, other_gaps = 0;  // the positions of the stage that each table lacks
 };
 
 // Targets come in the order of their first source, so sources can be freed as the step goes on.

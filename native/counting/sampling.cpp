@@ -97,7 +97,7 @@ class Tracer {
     follow(routes);
   }
 
-  std::vector<std::vector<int>> edges;
+  std::vector<Sample> edges;
 
  private:
   struct Side {
@@ -119,11 +119,37 @@ class Tracer {
       while (const auto sample = next_of(crowd)) {
         place(own.crowds, own.group, row, size, *sample);
         if (batch.other) place(other.crowds, other.group, batch.other_row, part, *sample);
+        if (!pass.stage.twins.empty()) unsort(pass, source, own.group, row, edges[*sample]);
         for (unsigned rest = source.edges; rest; rest &= rest - 1) {
-          edges[*sample].push_back(pass.names[first_of(rest)]);
+          const Word ends = pass.stage.ends[first_of(rest)];
+          edges[*sample].emplace_back(pass.turns[first_of(ends)], pass.turns[last_of(ends)]);
         }
       }
     }
+  }
+
+  // A sample's later edges complete the row with its twins sorted. This fits them to the row
+  // itself.
+  static void unsort(const Pass& pass, const Source& source, const Group& group, std::size_t row,
+                     Sample& later) {
+    const Stage& stage = pass.stage;
+    const Rewrite rewrite = step_rewrite(Matchings(), stage, {}, source);
+    if (!rewrite.to) return;
+    Word touched = source.first.ones | spread(group.pattern.twos, pass.gaps), key[kMaxKeyWords];
+    for (unsigned rest = source.edges; rest; rest &= rest - 1)
+      touched |= stage.ends[first_of(rest)];
+    rewrite_keys<Matchings>(rewrite, *group.block, row, 1, key, false);
+    const auto positions = unsorting(stage.twins, {rewrite.to, touched & ~rewrite.to}, key);
+    Word twins = 0;
+    for (const Word set : stage.twins) twins |= set;
+    const auto rename = [&](int& turn) {
+      const auto at = std::lower_bound(pass.turns.begin(), pass.turns.end(), turn);
+      const int position = int(at - pass.turns.begin());
+      if (at != pass.turns.end() && *at == turn && twins & bit(position)) {
+        turn = pass.turns[positions[position]];
+      }
+    };
+    for (auto& [u, v] : later) rename(u), rename(v);
   }
 
   void draw(Crowd& crowd) {
@@ -167,7 +193,7 @@ class Tracer {
 
 }  // namespace
 
-std::vector<std::vector<int>> Tape::sample(std::size_t count, Word seed, std::size_t room) {
+std::vector<Sample> Tape::sample(std::size_t count, Word seed, std::size_t room) {
   room_ = room;
   const int last = int(entries_.size()) - 1;
   // A sample's vector of edges, and its place in a crowd.

@@ -131,7 +131,6 @@ void Table::step(std::span<const Edge> edges, std::optional<int> leaving) {
       stage.odds[i] = edge.odds;
       stage.long_edges |= unsigned{!(stage.ends[i] & stage.root)} << i;
       pass.forced |= unsigned{edge.forced} << i;
-      pass.names[i] = edge.name;
     }
     if (cycles) find_paths(stage);
     run(std::move(pass), nullptr);
@@ -230,6 +229,7 @@ Pass Table::make_pass(bool forgets, const std::vector<Vertex>& before) {
   stage.everyone = first_bits(int(bag_.size()));
   stage.lowest = lowest() + forgets;
   for (std::size_t i = 0; i < bag_.size(); ++i) {
+    pass.turns.push_back(bag_[i].turn);
     stage.root |= Word{bag_[i].root} << i;
     stage.required |= Word{bag_[i].required} << i;
   }
@@ -237,12 +237,10 @@ Pass Table::make_pass(bool forgets, const std::vector<Vertex>& before) {
   pass.bounds = degree_bounds();
   pass.gaps = positions_missing_from(before);
   if (outlook_) {
-    std::vector<int> turns;
-    for (const Vertex& vertex : bag_) turns.push_back(vertex.turn);
     Ticker ticker(runtime_);
-    pass.ceiling = outlook_->ceiling(turns, inside_, ticker);
+    pass.ceiling = outlook_->ceiling(pass.turns, inside_, ticker);
     for (const Word kind : {stage.required, stage.everyone ^ stage.required}) {
-      for (const Word set : outlook_->twins(turns, kind, inside_)) stage.twins.push_back(set);
+      for (const Word set : outlook_->twins(pass.turns, kind, inside_)) stage.twins.push_back(set);
     }
   }
   return pass;

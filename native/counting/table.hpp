@@ -22,7 +22,7 @@ struct Vertex {
 
 struct Edge {
   int u, v;
-  int name;
+  int name;     // in the outlook
   bool forced;  // cycles: every solution takes it
   Odds odds;    // networks
 };

@@ -7,11 +7,13 @@
 namespace bagwise::counting {
 
 int Tape::record(const Setup& setup, Pass pass, int first, int second) {
-  if (setup.prime || setup.shape == Shape::kNetwork || !pass.stage.twins.empty()) {
-    throw std::invalid_argument("only plain counts without twins can be traced");
+  if (setup.prime || setup.shape == Shape::kNetwork) {
+    throw std::invalid_argument("only plain counts can be traced");
   }
   setup_ = setup;
-  lease_.resize(lease_.bytes() + sizeof(Entry));
+  // Its vectors hold the turns, and perhaps their distances.
+  lease_.resize(lease_.bytes() + sizeof(Entry) +
+                (pass.turns.size() + 3) * pass.turns.size() * sizeof(int));
   entries_.push_back({std::move(pass), first, second});
   return int(entries_.size()) - 1;
 }

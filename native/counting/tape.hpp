@@ -8,6 +8,9 @@
 
 namespace bagwise::counting {
 
+// The turns of the two ends of each edge.
+using Sample = std::vector<std::pair<int, int>>;
+
 // A table goes by the number of the pass that made it.
 class Tape {
  public:
@@ -19,9 +22,9 @@ class Tape {
 
   int record(const Setup& setup, Pass pass, int first, int second);
 
-  // The edges of solutions drawn uniformly and independently from the last table; none if it is
+  // Solutions drawn uniformly and independently from the last table; none if it is
   // empty. Tables are kept in about `room` bytes, and otherwise computed again.
-  std::vector<std::vector<int>> sample(std::size_t count, Word seed, std::size_t room);
+  std::vector<Sample> sample(std::size_t count, Word seed, std::size_t room);
 
  private:
   struct Entry {

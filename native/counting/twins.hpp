@@ -2,6 +2,7 @@
 // by their order have equally many completions, so a table keeps one of them with the sum.
 #pragma once
 
+#include <array>
 #include <span>
 
 #include "counting/keys.hpp"
@@ -25,9 +26,10 @@ inline bool needs_sorting(std::span<const Word> twins, Word from, Word to) {
 }
 
 // Turns matchings of the ends `from` into matchings of the sorted ends `to`. The result depends
-// only on how many paths lead from each set of twins to each other.
-inline void sort_twins(std::span<const Word> twins, Word from, Word to, Word* keys,
-                       std::size_t count) {
+// only on how many paths lead from each set of twins to each other. For the last key, the result
+// tells which end each sorted one was.
+inline std::array<Label, 64> sort_twins(std::span<const Word> twins, Word from, Word to, Word* keys,
+                                        std::size_t count) {
   // A set goes by the number of its first end in `to`, and `next` leads on to its others.
   Label set_of[64], next[64];
   int size = 0;
@@ -40,26 +42,55 @@ inline void sort_twins(std::span<const Word> twins, Word from, Word to, Word* ke
   }
   const int words = key_words(size);
   Label before[64], after[64] = {}, unused[64];
+  std::array<Label, 64> origins{};
   for (; count--; keys += words) {
     if (*keys == kDeadKey) continue;
     unpack(keys, size, before);
+    // The sets at the two ends of each path, and then the number of its first end.
     int paths[32], found = 0;
     for (int i = 0; i < size; ++i) {
       unused[i] = Label(i);
       if (before[i] < i) continue;
-      const auto [low, high] = std::minmax(set_of[i], set_of[before[i]]);
+      const int first = set_of[i] <= set_of[before[i]] ? i : before[i];
+      const int path = set_of[first] << 12 | set_of[before[first]] << 6 | first;
       int at = found++;
-      for (; at && paths[at - 1] > low * 64 + high; --at) paths[at] = paths[at - 1];
-      paths[at] = low * 64 + high;
+      for (; at && paths[at - 1] > path; --at) paths[at] = paths[at - 1];
+      paths[at] = path;
     }
+    const auto take = [&](int set) { return std::exchange(unused[set], next[unused[set]]); };
     for (const int path : std::span(paths, found)) {
-      const Label a = std::exchange(unused[path / 64], next[unused[path / 64]]);
-      const Label b = std::exchange(unused[path % 64], next[unused[path % 64]]);
+      const Label a = take(path >> 12), b = take(path >> 6 & 63);
       after[a] = b;
       after[b] = a;
+      origins[b] = before[origins[a] = Label(path & 63)];
     }
     pack(after, size, keys);
   }
+  return origins;
+}
+
+// For each twin's position after sorting a row, the one that it had before.
+inline std::array<Label, 64> unsorting(std::span<const Word> twins, const Pattern& pattern,
+                                       Word* key) {
+  const Word to = sorted_pattern(twins, pattern).ones;
+  const auto origins = sort_twins(twins, pattern.ones, to, key, 1);
+  Label ends[64];
+  list_positions(pattern.ones, ends);
+  std::array<Label, 64> positions{};
+  for (const Word set : twins) {
+    Word twos = set & pattern.twos, zeros = set & ~(pattern.ones | twos);
+    for (Word rest = set; rest; rest &= rest - 1) {
+      const int position = first_of(rest);
+      if (to & bit(position)) {
+        positions[position] = ends[origins[index_in(to, position)]];
+      } else {
+        Word& others = twos ? twos : zeros;
+        positions[position] = Label(first_of(others));
+        others &= others - 1;
+      }
+    }
+  }
+  return positions;
 }
 
 }  // namespace bagwise::counting

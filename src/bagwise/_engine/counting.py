@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection
+from random import Random
 from typing import Any
 
 from bagwise._engine.decomposition.costs import Growth
@@ -48,7 +49,7 @@ class Counting(ABC):
 
     def introduce_edge(self, table: Table, edge: Edge) -> Table:
         if edge.u not in self.absent and edge.v not in self.absent:
-            table.connect(self.turn[edge.u], self.turn[edge.v], edge.index)
+            table.connect(self.turn[edge.u], self.turn[edge.v])
         return table
 
     def forget(self, table: Table, vertex: int) -> Table:
@@ -67,7 +68,7 @@ class Counting(ABC):
         counts = {size: int.from_bytes(count, "little") for size, count in answer.items()}
         return {size: count for size, count in counts.items() if count}
 
-    def samples(self, count: int, seed: int) -> list[list[int]]:
+    def samples(self, count: int, generator: Random) -> list[list[int]]:
         """The edges of solutions, drawn uniformly and independently from plain tables."""
         native = self.run.native
         self.tape = Tape(native)
@@ -76,4 +77,20 @@ class Counting(ABC):
             _KEPT_SHARE * native.available(), max(_KEPT_BYTES, _KEPT_PEAKS * native.peak_leased())
         )
         with self.run.phase("samples"):
-            return self.tape.sample(count, seed, int(room))
+            drawn = self.tape.sample(count, generator.getrandbits(64), int(room))
+            between: dict[tuple[int, int], list[int]] = {}
+            for edge, (u, v) in enumerate(self.graph.ends(self.run.paced)):
+                parallel = between.setdefault((self.turn[u], self.turn[v]), [])
+                between[self.turn[v], self.turn[u]] = parallel
+                parallel.append(edge)
+            between = {pair: self.usable(edges) for pair, edges in between.items()}
+            samples = []
+            while drawn:
+                self.run.check()
+                choices = map(between.__getitem__, drawn.pop())
+                samples.append([generator.choice(c) if len(c) > 1 else c[0] for c in choices])
+            return samples
+
+    def usable(self, edges: list[int]) -> list[int]:
+        """Those of some parallel edges that may stand for each other in a solution."""
+        return edges

@@ -3,7 +3,7 @@
 import random
 from collections import Counter
 from fractions import Fraction
-from itertools import combinations
+from itertools import combinations, product
 
 import brute
 import networkx as nx
@@ -174,3 +174,25 @@ def as_multigraph(graph):
     multigraph = nx.empty_graph(graph.n, nx.MultiGraph)
     multigraph.add_edges_from((u, v, e) for e, (u, v) in enumerate(graph.ends()))
     return multigraph
+
+
+def path_job(schedule, graph, ends, method, most=None, spanning=False, twins=False):
+    closed = graph.with_apex(ends if len(ends) == 2 else range(graph.n))
+    exits = {closed.tails[e]: e for e in range(graph.m, closed.m)}
+    schedule, settled = schedule.with_apex(graph.n, exits), {exits[v]: True for v in ends}
+    return CycleJob(
+        closed, schedule, cycle_costs(), settled, True, True, method, spanning, most, twins
+    )
+
+
+def blown_up(rng, n, size):
+    """Each vertex of a random graph becomes a clique or an independent set; a few edges differ."""
+    sets, pairs = [], []
+    for _ in range(n):
+        first = sum(map(len, sets))
+        sets.append(range(first, first + rng.randint(1, size)))
+        pairs += combinations(sets[-1], 2) if rng.random() < 0.6 else ()
+    for a, b in combinations(sets, 2):
+        pairs += product(a, b) if rng.random() < 0.6 else ()
+    total = sum(map(len, sets))
+    return graph_of(total, pairs + [rng.sample(range(total), 2) for _ in range(rng.randint(0, 2))])

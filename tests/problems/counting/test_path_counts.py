@@ -13,9 +13,11 @@ from hypothesis import given, settings
 from problems.counting.cases import (
     METHODS,
     as_multigraph,
+    blown_up,
     edge_schedule,
     graph_of,
     make_run,
+    path_job,
     random_schedule,
     randoms,
     simple_paths,
@@ -25,16 +27,6 @@ from problems.counting.cases import (
 import bagwise
 from bagwise._problems.counting import orders
 from bagwise._problems.counting.costs import cycle_costs
-from bagwise._problems.counting.cycles import CycleJob
-
-
-def job_on(schedule, graph, ends, method, most=None, spanning=False, twins=False):
-    closed = graph.with_apex(ends if len(ends) == 2 else range(graph.n))
-    exits = {closed.tails[e]: e for e in range(graph.m, closed.m)}
-    schedule, settled = schedule.with_apex(graph.n, exits), {exits[v]: True for v in ends}
-    return CycleJob(
-        closed, schedule, cycle_costs(), settled, True, True, method, spanning, most, twins
-    )
 
 
 def question(graph, rng):
@@ -45,19 +37,6 @@ def by_size(paths):
     return dict(Counter(map(len, paths)))
 
 
-def blown_up(rng, n, size):
-    """Each vertex of a random graph becomes a clique or an independent set; a few edges differ."""
-    sets, pairs = [], []
-    for _ in range(n):
-        first = sum(map(len, sets))
-        sets.append(range(first, first + rng.randint(1, size)))
-        pairs += combinations(sets[-1], 2) if rng.random() < 0.6 else ()
-    for a, b in combinations(sets, 2):
-        pairs += product(a, b) if rng.random() < 0.6 else ()
-    total = sum(map(len, sets))
-    return graph_of(total, pairs + [rng.sample(range(total), 2) for _ in range(rng.randint(0, 2))])
-
-
 @settings(max_examples=150)
 @given(brute.graphs(min_vertices=2, max_vertices=8, density=2), randoms)
 def test_paths_match_brute_force(instruction_set, graph, rng):
@@ -65,9 +44,11 @@ def test_paths_match_brute_force(instruction_set, graph, rng):
     expected = by_size(simple_paths(graph, ends, most))
     spanning = by_size(path for path in simple_paths(graph, ends) if len(path) == graph.n - 1)
     for method in METHODS:
-        assert sum(expected.values()) <= (job := job_on(schedule, graph, ends, method, most)).most()
+        assert (
+            sum(expected.values()) <= (job := path_job(schedule, graph, ends, method, most)).most()
+        )
         assert slice_count(job) == expected
-        assert slice_count(job_on(schedule, graph, ends, method, spanning=True)) == spanning
+        assert slice_count(path_job(schedule, graph, ends, method, spanning=True)) == spanning
     asked, multigraph = [*ends, None, None][:2][:: rng.choice([1, -1])], as_multigraph(graph)
     for options in {}, {"preprocess": False}, {"method": "determinant"}:
         assert bagwise.count_paths(multigraph, *asked, most, True, **options).by_size == expected
@@ -84,7 +65,7 @@ def test_paths_match_brute_force(instruction_set, graph, rng):
 def test_a_slice_counts_the_paths_that_agree_with_it(graph, rng):
     (ends, most), schedule = question(graph, rng), random_schedule(graph, rng)
     paths, method = simple_paths(graph, ends, most), rng.choice(METHODS)
-    job = job_on(schedule, graph, ends, method, most)
+    job = path_job(schedule, graph, ends, method, most)
     own = rng.sample(range(graph.m), 2)
     exits = [e for e in range(graph.m, job.graph.m) if e not in job.settled][:3]
     for choice in product([False, True], repeat=2):
@@ -105,18 +86,18 @@ def test_twins_change_no_count(instruction_set, rng):
     }
     schedule = orders.by_sets(graph, sets, cycle_costs(), 0, make_run())
     most = None if spanning else most
-    expected = slice_count(job_on(schedule, graph, ends, "plain", most, spanning), fixed)
+    expected = slice_count(path_job(schedule, graph, ends, "plain", most, spanning), fixed)
     schedules = [schedule]
     if all(graph.incidence()):
         schedules.append(edge_schedule(graph))
     for schedule in schedules:
-        job = job_on(schedule, graph, ends, "plain", most, spanning, twins=True)
+        job = path_job(schedule, graph, ends, "plain", most, spanning, twins=True)
         assert slice_count(job, fixed) == expected
 
 
 def test_twins_allow_no_join():
     graph = graph_of(5, combinations(range(5), 2))
-    job = job_on(random_schedule(graph, random.Random(0)), graph, [], "plain", twins=True)
+    job = path_job(random_schedule(graph, random.Random(0)), graph, [], "plain", twins=True)
     with pytest.raises(ValueError, match="no join"):
         slice_count(job)
 

@@ -3,6 +3,7 @@
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from itertools import combinations
+from random import Random
 
 import brute
 import networkx as nx
@@ -10,11 +11,13 @@ import pytest
 from hypothesis import given, settings
 from problems.counting.cases import (
     as_multigraph,
+    blown_up,
     complete,
     grid,
     hamiltonian_cycles,
     job_on,
     make_run,
+    path_job,
     random_schedule,
     randoms,
     simple_paths,
@@ -23,6 +26,7 @@ from problems.counting.cases import (
 import bagwise
 from bagwise._engine import counting, decomposition
 from bagwise._engine.slicing.job import Slice
+from bagwise._problems.counting import orders
 from bagwise._problems.counting.costs import cycle_costs
 
 
@@ -77,6 +81,28 @@ def test_samples_of_paths_are_uniform(graph, rng):
     assert not ends or all(sample[0][0] == ends[0] for sample in result.samples)
 
 
+@settings(max_examples=60)
+@given(randoms)
+def test_twins_keep_samples_uniform(rng):
+    graph, run = blown_up(rng, 3, 3), make_run()
+    ends = rng.sample(range(graph.n), rng.randint(0, 2))
+    most = rng.choice([None, 3, 4]) if graph.n < 7 else 3
+    schedule = orders.by_sets(graph, orders.twin_sets(graph, ends, run), cycle_costs(), 0, run)
+    job, edge = path_job(schedule, graph, ends, "plain", most, twins=True), graph.m - 1
+    pieces = [Slice(((edge, held),)) for held in (False, True)] if edge % 3 == 1 else [Slice()]
+    parts = [(piece, job.answer(dict(piece.choices), None, run)) for piece in pieces]
+    if solutions := simple_paths(graph, ends, most):
+        count = job.count(parts, range(graph.m), run)
+        assert_uniform(count.samples(10 * len(solutions), 1, run), solutions)
+
+
+def test_twins_give_samples_of_a_large_clique():
+    result = bagwise.count_hamiltonian_paths(nx.complete_graph(40), 0, 1, samples=1000, seed=0)
+    assert_uniform(
+        [[path[20][0]] for path in result.samples], [frozenset([v]) for v in range(2, 40)]
+    )
+
+
 def test_every_count_draws_uniformly():
     graph = grid(3, 4)[0]
     spanning = [path for path in simple_paths(graph) if len(path) == graph.n - 1]
@@ -108,7 +134,7 @@ def test_a_seed_repeats_whatever_is_kept(monkeypatch):
 
     def draw(seed, threads=1):
         run = make_run(threads=threads)
-        return job.recurrence({}, 0, run).samples(20, seed), run.native.peak_leased()
+        return job.recurrence({}, 0, run).samples(20, Random(seed)), run.native.peak_leased()
 
     expected, roomy = draw(7)
     assert draw(7, threads=3)[0] == expected != draw(8)[0]

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from typing import Any, Self
+from dataclasses import dataclass
+from typing import Any
 
 from bagwise._engine.counting import Counting
 from bagwise._engine.run import Run
@@ -37,10 +37,6 @@ class CycleJob(CountJob):
         if self.spanning and not self.settled:
             return facts
         return [*facts, self.spanning, self.max_size, sorted(self.settled)]
-
-    def traceable(self) -> Self:
-        job = super().traceable()
-        return replace(job, with_twins=False) if job.with_twins else job
 
     def recurrence(self, fixed: Fixed, prime: int, run: Run) -> Cycles | None:
         graph, known = self.graph, {**self.settled, **fixed}
@@ -110,3 +106,7 @@ class Cycles(Counting):
         if self.fixed.get(index := edge.index, True):
             table.connect(self.turn[edge.u], self.turn[edge.v], index, index in self.fixed)
         return table
+
+    def usable(self, edges: list[int]) -> list[int]:
+        forced = [e for e in edges if self.fixed.get(e)]
+        return forced or [e for e in edges if e not in self.fixed]

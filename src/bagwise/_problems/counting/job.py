@@ -15,7 +15,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from itertools import accumulate
 from random import Random
-from typing import Any, Self
+from typing import Any
 
 from bagwise._engine.counting import Counting
 from bagwise._engine.primes import combine, primes_beyond
@@ -60,10 +60,6 @@ class CountJob(Job):
     def most(self) -> int:
         """An upper bound on the count, beyond which the primes' product must lie."""
 
-    def traceable(self) -> Self:
-        """The same count on tables that samples can be traced through."""
-        return self if self.method == "plain" else replace(self, method="plain")
-
     def primes(self) -> Iterable[int | None]:
         return [None] if self.method == "plain" else primes_beyond(self.most())
 
@@ -88,7 +84,8 @@ class CountJob(Job):
 
     def _draw(self, parts: Parts, run: Run, count: int, generator: Random) -> list[list[int]]:
         """Each is uniform: first a slice in proportion to its count, and then one from that."""
-        if (job := self.traceable()) is not self:
+        job = replace(self, method="plain")
+        if self.method != "plain":
             parts = answers(job, run)
         ends = list(accumulate(sum(job.total([part]).values()) for part in parts))
         homes = [bisect(ends, generator.randrange(ends[-1])) for _ in run.paced(range(count))]
@@ -96,5 +93,5 @@ class CountJob(Job):
         for home, times in sorted(Counter(homes).items()):
             recurrence = job.recurrence(dict(parts[home][0].choices), 0, run)
             assert recurrence
-            drawn[home] = recurrence.samples(times, generator.getrandbits(64))
+            drawn[home] = recurrence.samples(times, generator)
         return [drawn[home].pop() for home in homes]

@@ -35,7 +35,7 @@ class Reliability(Counting):
     def introduce_edge(self, table: Table, edge: Edge) -> Table:
         works, fails, _ = self.network.edges[edge.index]
         odds = self._words(fails), self._words(works)
-        table.connect(self.turn[edge.u], self.turn[edge.v], edge.index, False, odds)
+        table.connect(self.turn[edge.u], self.turn[edge.v], odds=odds)
         return table
 
     def fate(self) -> Fate:
