@@ -9,7 +9,7 @@ import pytest
 @pytest.fixture(autouse=True)
 def graphs(files):
     Path("kite.col").write_text("p edge 4 5\ne 1 2\ne 2 3\ne 3 4\ne 4 1\ne 2 4\nl 2\nt 1 3\n")
-    Path("grid.csv").write_text("from;to;probability\na;b;0,9\nb;c;0,8\nc;a;0,5\nc;d;1\n")
+    Path("grid.csv").write_text("from;to;probability;km\na;b;0,9;\nb;c;0,8;1\nc;a;0,5;2\nc;d;1;?\n")
     Path("bare.txt").write_text("a b 0.9\nb c 0.5\n")
 
 

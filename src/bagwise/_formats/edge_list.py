@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ast
 from collections import defaultdict
+from collections.abc import Sequence
 from itertools import count
 from typing import Any
 
@@ -14,7 +15,7 @@ from bagwise._formats.ends import end_columns
 from bagwise._formats.layout import header_doubt
 from bagwise._formats.lines import Lines, parse_number
 from bagwise._formats.messages import listed, option, oversize, shown
-from bagwise._formats.numbers import looks_numeric, with_fine_chances
+from bagwise._formats.numbers import looks_numeric
 from bagwise._formats.source import Source
 from bagwise._formats.table import Table, folded
 from bagwise._formats.weighing import doubt_text_weights
@@ -31,6 +32,7 @@ def read_edges(table: Table) -> Instance:
     instance = Instance(table.labels, table.ends[0], table.ends[1], _lines=table.lines)
     data, unfit = instance._edge_data, instance._unfit_weights
     candidates = [] if options.weight is False else table.weight_candidates()
+    cells: dict[str, Sequence[str]] = {}
     for column in table.cells:
         name = table.names[column] or str(column + 1)
         name = f"{name} ({column + 1})" if name in data else name
@@ -38,8 +40,8 @@ def read_edges(table: Table) -> Instance:
             weights = data[name] = table.numbers(column)
         elif not (options.weight is False and folded(name) == "weight"):
             _add_attribute(table, instance, name, column)
-        if naming.is_probability(name) or not table.layout.header:
-            data[name] = with_fine_chances(data[name], table.cells[column])
+        if name in data and _are_shares(data[name]):
+            cells[name] = table.cells[column]
     if len(candidates) > 1:
         unfit["weight"] = str(table.weight_doubt(candidates))
     elif candidates and _is_remark(table, candidates[0]):
@@ -47,13 +49,19 @@ def read_edges(table: Table) -> Instance:
     elif candidates:
         unfit.pop("weight", None)
         data["weight"], instance._weight_doubt = weights, table.doubt
+        cells["weight"] = table.cells[candidates[0]] if _are_shares(weights) else ()
         name = table.names[candidates[0]]
         instance._weight_name = name if table.layout.header else f"column {name}"
         if options.weight is not None and folded(str(options.weight)) not in map(folded, data):
             data[str(options.weight)] = weights
     elif options.weight is not False:
         doubt_text_weights(table.source, instance)
+    instance._cells = {name: texts for name, texts in cells.items() if texts}
     return instance
+
+
+def _are_shares(values: Sequence[Any]) -> bool:
+    return all(type(value) is not str and 0 <= (value or 0) <= 1 for value in values)
 
 
 def _is_remark(table: Table, column: int) -> bool:

@@ -30,6 +30,14 @@ def settle_repeats(instance: Instance, multigraph: bool, own_ids: bool = False) 
     return instance
 
 
+def warn_of_repeats(instance: Instance) -> None:
+    """For a problem to which parallel edges of equal weight make a difference."""
+    if instance._repeats:
+        keep = f"set {option('multigraph')}" if instance._name else "use a MultiGraph"
+        cause = f"edges that are listed again were merged ({instance._repeats:,} of them)"
+        warnings.warn(f"{cause}; if they are parallel edges, {keep}", stacklevel=2)
+
+
 def settle_arcs(instance: Instance, forget: bool) -> Instance:
     """Make an edge of each arc and its reverse of equal weight, if that leaves no arc over.
 

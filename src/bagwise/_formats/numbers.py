@@ -6,8 +6,6 @@ import math
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from decimal import Decimal
-from typing import Any
 
 from bagwise._formats.lines import parse_number
 from bagwise._formats.messages import option, shown
@@ -23,9 +21,6 @@ _GROUPED = {
     for mark, other in (".,", ",.")
 }
 _ASCII = str.maketrans("−０１２３４５６７８９．，－", "-0123456789.,-")
-_FINE = re.compile(
-    r"0?[.,]9{9}[0-9]{7,}|[0-9][0-9.,]{0,30}[eE]-(?:3[1-9]|[4-9][0-9]|[0-9]{3,4})[0-9]"
-)
 _NUMBER_LIKE = re.compile(
     r"(?!\d+([-/.])\d+\1\d+(?<!\.\d{3})\b)[-+−$€£ ]*[.,]?\d"
     r"|(?:[-+]?(?:nan|inf|infinity)|n/?a|null|none|[-?]|#.*[!?A])$",
@@ -94,17 +89,6 @@ def parse_column(cells: Sequence[str], decimal: str | None, delimiter: str) -> l
             raise BadCell(position, _fault(cell, mark))
         values.append(value)
     return values
-
-
-def with_fine_chances(values: Sequence[Any], cells: Sequence[str]) -> Sequence[Any]:
-    """As decimals, the probabilities that are too near to 0 or 1 for a float to tell how near."""
-    if "999999999" not in (text := "".join(cells)) and "e-" not in text and "E-" not in text:
-        return values
-    fine = list(values)
-    for i, (value, cell) in enumerate(zip(values, cells, strict=True)):
-        if type(value) is float and _FINE.fullmatch(cell) and repr(value) != cell:
-            fine[i] = Decimal(cell.replace(",", "."))
-    return fine
 
 
 def _fault(cell: str, mark: str) -> str:

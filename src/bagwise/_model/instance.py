@@ -57,6 +57,8 @@ class Instance:
     _gaps: Callable[[Sequence[int], int, Sequence[int]], str] | None = None
     # How many repeats of edges were merged, unless the input lists each edge from both ends.
     _repeats: int = 0
+    # A table's columns of numbers from 0 to 1 as they were written, with more digits than a float.
+    _cells: dict[str, Sequence[str]] | None = None
     # The paths that an ICGCA file asks for.
     _ends: Sequence[int] = ()
     _max_length: int | None = None
@@ -140,6 +142,7 @@ class Instance:
 
         self._tails, self._heads, self._lines = map(kept, (self._tails, self._heads, self._lines))
         self._edge_data = {name: kept(values) for name, values in self._edge_data.items()}
+        self._cells = self._cells and {name: kept(texts) for name, texts in self._cells.items()}
 
     def _edge_count(self) -> int:
         n = len(self._labels)

@@ -190,6 +190,7 @@ def test_an_icgca_file_gives_the_defaults():
     assert (result.value, result.parameters) == (2, {"source": 1, "target": 3, "max_length": 2})
     assert bagwise.count_paths(asking, max_length=3).value == 4
     assert bagwise.count_paths(asking, 2, 4).value == 3
+    assert bagwise.count_paths(asking, 3).value == bagwise.count_paths(asking, target=1).value == 2
     assert bagwise.count_hamiltonian_paths(asking).value == 2
     assert bagwise.count_paths(bagwise.read(io.StringIO(SQUARE + "l 1\n"))).value == 5
 

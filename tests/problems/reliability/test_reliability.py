@@ -155,9 +155,41 @@ def test_small_chances_keep_their_digits():
     assert is_close(result.stats["unreliability"], expected)
     for p, q in (1 - 2**-40, Fraction(2) ** -40), ("0." + "9" * 30, Fraction(1, 10**30)):
         assert is_close(bagwise.network_reliability([(0, 1)], None, p).stats["unreliability"], q)
-    text = "from,to,probability\na,b,0.99999999999999999999\n"
-    result = bagwise.network_reliability(bagwise.read(io.StringIO(text)))
-    assert result.stats["unreliability"] == 1e-20
+    assert bagwise.network_reliability([(0, 1)], None, 1 - 71e-15).stats["unreliability"] == 71e-15
+
+
+@pytest.mark.parametrize(
+    ("header", "column"),
+    [
+        ("", "weight"),
+        ("", "3"),
+        ("from,to,weight", "weight"),
+        ("from,to,p", "weight"),
+        ("from,to,p", "p"),
+    ],
+)
+@pytest.mark.parametrize(
+    "cell",
+    [
+        "0." + "9" * 20,
+        "9." + "9" * 19 + "E-01",
+        "1e-400",
+        "0.999999999999929",
+        "0." + "1234567" * 4,
+    ],
+)
+def test_a_cell_keeps_all_its_digits(header, column, cell):
+    graph = bagwise.read(io.StringIO(f"{header}\n1,2,{cell}\n2,3,0.5\n2,1,{cell}\n3,2,0.5\n"))
+    assert bagwise.network_reliability(graph, None, column, True).value == Fraction(cell) / 2
+    assert {type(w) for *_, w in graph.to_networkx().edges(data=column)} == {float}
+
+
+def test_a_data_frame_needs_no_weights():
+    pandas = pytest.importorskip("pandas")
+    up = [Fraction(2, 3), Decimal("0." + "9" * 20)]
+    frame = pandas.DataFrame({"from": [1, 2], "to": [2, 3], "length": [None, 4], "up": up})
+    result = bagwise.network_reliability(frame, probability="up", exact=True)
+    assert result.value == up[0] * Fraction(up[1])
 
 
 @pytest.mark.parametrize("preprocess", [True, False])
@@ -216,10 +248,10 @@ def test_a_bad_probability_is_refused_by_edge(value):
 
 
 def test_repeated_edges_are_not_merged_in_silence():
-    with pytest.warns(UserWarning, match="spare lines"):
+    with pytest.warns(UserWarning, match="merged"):
         assert bagwise.network_reliability([(0, 1), (0, 1)], probability=0.5).value == 0.5
     text = "from,to,length,probability\na,b,1,0.5\na,b,1,0.6\n"
-    with pytest.raises(bagwise.InputError, match="multigraph"), pytest.warns(match="spare"):
+    with pytest.raises(bagwise.InputError, match="multigraph"), pytest.warns(match="merged"):
         bagwise.network_reliability(bagwise.read(io.StringIO(text)))
     assert (
         bagwise.network_reliability(bagwise.read(io.StringIO(text), multigraph=True)).value == 0.8

@@ -12,6 +12,7 @@ from bagwise._api.problem import ENDS, TERMINALS, Option, Options, Problem
 from bagwise._api.result import Result
 from bagwise._api.solve import ask
 from bagwise._engine.options import flag, whole
+from bagwise._formats.edges import warn_of_repeats
 from bagwise._model.answer import Kind
 from bagwise._model.graph import Graph
 from bagwise._problems.counting import check, solve
@@ -179,6 +180,7 @@ def _report(
         result.parameters |= {"samples": (samples := whole("samples", samples, 0)), "seed": seed}
         # The same seed must meet the same tables.
         run.repeatable = True
+    warn_of_repeats(call.instance)
     graph, _ = call.graph()
     found = count(graph)
     result.value = result.bound = found.total
@@ -223,6 +225,8 @@ def _count_paths(
 ) -> None:
     instance = call.instance
     own = call.labels(instance._ends) or [None, None]
+    if (source is not None and source == own[1]) or (target is not None and target == own[0]):
+        own.reverse()
     ends = call.ends(own[0] if source is None else source, own[1] if target is None else target)
     if not spanning:
         given = max_length is not None

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import re
-import warnings
 from decimal import Decimal
 from fractions import Fraction
+from functools import cache
 from typing import Any
 
 from bagwise._formats.messages import listed, option, shown
@@ -14,14 +14,14 @@ from bagwise._model.instance import Instance
 from bagwise._model.weights import as_number, edge_namer, own_name
 
 _NUMBER = re.compile(
-    r"\s*[-+]?(\d+/0*[1-9]\d*|(0,\d+|\d+\.?\d*|\.\d+)([eE][-+]?\d{1,5})?)\s*", re.ASCII
+    r"\s*[-+]?(\d+/0*[1-9]\d*|(0,\d+|\d,\d+(?=[eE])|\d+\.?\d*|\.\d+)([eE][-+]?\d{1,5})?)\s*",
+    re.ASCII,
 )
 _LONGEST = 1000  # Of a number as text, in characters.
 _SMALLEST = Decimal("1e-99999")  # A smaller chance would make a fraction too long to work with.
 
 
 def _fraction(value: Any) -> Fraction:
-    """A float is the decimal that it prints as, unless its binary value is the simpler fraction."""
     if isinstance(value, str) and len(value) < _LONGEST and _NUMBER.fullmatch(value):
         number: Any = Fraction(value.strip().replace(",", "."))
     elif value is None or isinstance(value, str):
@@ -36,7 +36,9 @@ def _fraction(value: Any) -> Fraction:
     if isinstance(number, Decimal) and 0 < number < _SMALLEST:
         raise ValueError(_fault(value, f"is below {_SMALLEST}"))
     if isinstance(number, float):
-        return min(Fraction(number), Fraction(repr(number)), key=lambda x: x.denominator)
+        # A short decimal is what its writer meant, unless it only happens to print 1 - 2^-k.
+        short, binary = f"{number:.15g}", Fraction(number)
+        return Fraction(short) if float(short) == number and (1 - binary).numerator > 1 else binary
     return Fraction(number)
 
 
@@ -47,10 +49,6 @@ def _fault(value: Any, cause: str) -> str:
 def edge_chances(instance: Instance, probability: Any) -> list[Fraction]:
     """`probability` is a number for all edges, perhaps as text, or the name of an attribute."""
     data, m = instance._edge_data, len(instance._tails)
-    if instance._repeats:
-        keep = f"set {option('multigraph')}" if instance._name else "use a MultiGraph"
-        cause = f"{instance._repeats:,} repeated edges were merged into their first listings"
-        warnings.warn(f"{cause}; if they are spare lines, {keep}", stacklevel=2)
     name = own_name(instance, probability, data) if isinstance(probability, str) else None
     if name is None or (name not in data and _NUMBER.fullmatch(name)):
         try:
@@ -59,18 +57,21 @@ def edge_chances(instance: Instance, probability: Any) -> list[Fraction]:
             raise InputError(f"every edge {error}") from None
     if name not in data and m:
         others = f", or one of the attributes {listed(list(data))}" if data else ""
+        others += "" if "weight" in data else ", or 'weight' for the weights"
         cause = f"no edge has the attribute {name!r}"
         raise InputError(f"{cause}; give {option('probability')} a number{others}")
     if name in instance._blurred:
         cause = f"an edge is listed with different values of {name!r}"
         raise InputError(f"{cause}; to keep them apart, set {option('multigraph')}")
+    values = data.get(name, ())
+    if cells := (instance._cells or {}).get(name):
+        pairs = zip(cells, values, strict=True)
+        values = [cell if _NUMBER.fullmatch(cell) else value for cell, value in pairs]
     chances: list[Fraction] = []
-    known: dict[float, Fraction] = {}
+    remembered = cache(_fraction)
     try:
-        for value in data.get(name, ()):
-            if type(value) is float and value not in known:
-                known[value] = _fraction(value)
-            chances.append(known[value] if type(value) is float else _fraction(value))
+        for value in values:
+            chances.append((remembered if type(value) in (float, str) else _fraction)(value))
     except ValueError as error:
         raise InputError(f"{edge_namer(instance)(len(chances))} {error}") from None
     return chances

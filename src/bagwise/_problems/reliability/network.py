@@ -1,7 +1,7 @@
 """Networks whose edges fail independently, and what is known of their fate.
 
 Numbers are all fractions, or all decimals, whose exponents cannot underflow. Each chance is kept
-beside its opposite, and none is ever found by subtraction, which would lose a small one's digits.
+beside its opposite, and no decimal is found by subtraction, which would lose a small one's digits.
 """
 
 from __future__ import annotations
@@ -9,6 +9,7 @@ from __future__ import annotations
 import decimal
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 from bagwise._model.graph import Graph
@@ -32,7 +33,10 @@ class Fate(NamedTuple):
 
     def in_series(self, other: Fate) -> Fate:
         """Both must work."""
-        return Fate(self.works * other.works, self.fails + self.works * other.fails)
+        works = self.works * other.works
+        # Fractions lose nothing by subtraction, and the sum of two long ones is slow to reduce.
+        is_exact = isinstance(works, Fraction)
+        return Fate(works, 1 - works if is_exact else self.fails + self.works * other.fails)
 
     def in_parallel(self, other: Fate) -> Fate:
         """Either must work."""

@@ -16,6 +16,8 @@ from bagwise._api.solve import ask
 from bagwise._api.witness import Witness, require
 from bagwise._engine.options import flag
 from bagwise._formats.convert import listed
+from bagwise._formats.edges import warn_of_repeats
+from bagwise._formats.reading import read
 from bagwise._model.answer import Kind
 from bagwise._model.errors import InputError
 from bagwise._output.numbers import in_full
@@ -61,6 +63,9 @@ def network_reliability(
     >>> result.value, result.stats["unreliability"]
     (Fraction(9639, 10000), Fraction(361, 10000))
     """
+    if hasattr(graph, "itertuples") and str(probability) != "weight":
+        # A gap in a column of lengths is no reason to refuse a data frame.
+        graph = read(graph, weight=False)
     asked = {"terminals": terminals, "probability": probability, "exact": exact}
     return ask(NETWORK_RELIABILITY, graph, options, **asked)
 
@@ -81,6 +86,7 @@ def _solve(
     if not (numbers := call.terminals(terminals)):
         raise InputError("reliability needs at least one terminal")
     call.instance = listed(call.instance, call.run)
+    warn_of_repeats(call.instance)
     chances = edge_chances(call.instance, probability)
     plain = isinstance(probability, str) or type(probability) in (int, float)
     result.parameters["probability"] = probability if plain else str(probability)
