@@ -62,18 +62,34 @@ int Ceiling::pairing(Word ends, int spare) const {
   if (std::popcount(ends) <= spare) return 0;
   // A path between the two exits would leave out all others.
   if (!(ends & ~exits_)) return kFar;
-  const auto [found, is_new] = known_[spare].try_emplace(ends, kFar);
-  int& least = found->second;
-  if (!is_new) return least;
+  if (const Known& known = slot(ends, spare); known.ends) return known.least;
   const int* distances = &distances_[first_of(ends) * size_];
   const Word others = ends & (ends - 1);
-  if (spare) least = pairing(others, spare - 1);
+  // Any value beyond the limit is as good as the true one.
+  int least = std::min(most_ + 1, spare ? pairing(others, spare - 1) : kFar);
   for (Word rest = others; rest; rest &= rest - 1) {
     const int distance = distances[first_of(rest)];
-    if (distance >= std::min(least, most_ + 1)) continue;
-    least = std::min(least, distance + pairing(others ^ (rest & -rest), spare));
+    const Word left = others ^ (rest & -rest);
+    // Two ends are at least one edge apart, unless one is an exit.
+    if (distance + std::max(std::popcount(left & ~exits_) - 2, 0) / 2 >= least) continue;
+    least = std::min(least, distance + pairing(left, spare));
   }
+  if (2 * ++filled_ > known_.size()) {
+    for (const Known& known : std::exchange(known_, std::vector<Known>(4 * known_.size()))) {
+      if (known.ends) slot(known.ends, known.spare) = known;
+    }
+  }
+  slot(ends, spare) = {ends, spare, least};
   return least;
+}
+
+Ceiling::Known& Ceiling::slot(Word ends, int spare) const {
+  const std::size_t mask = known_.size() - 1;
+  std::size_t at = (ends * 3 + spare) * 0x9e3779b97f4a7c15 >> std::countl_zero(mask);
+  while (known_[at].ends && (known_[at].ends != ends || known_[at].spare != spare)) {
+    at = (at + 1) & mask;
+  }
+  return known_[at];
 }
 
 void Ceiling::sift(const Pattern& pattern, Block::Ptr& block) const {

@@ -3,7 +3,6 @@
 #pragma once
 
 #include <span>
-#include <unordered_map>
 #include <vector>
 
 #include "counting/builder.hpp"
@@ -32,7 +31,14 @@ class Ceiling {
       0;  // further positions, for the vertices whose forced edges to the root are to come
   int size_ = 0;
   std::vector<int> distances_;
-  mutable std::unordered_map<Word, int> known_[3];
+  // The cheapest pairings so far, in a hash table that is at most half full.
+  struct Known {
+    Word ends = 0;
+    int spare = 0, least = 0;
+  };
+  Known& slot(Word ends, int spare) const;
+  mutable std::vector<Known> known_ = std::vector<Known>(2);
+  mutable std::size_t filled_ = 0;
 };
 
 // A graph whose vertices go by their turns. The last is the root, and its edges have no length.

@@ -191,10 +191,11 @@ def _report(
         run.native.require(samples * _BYTES_PER_SAMPLE)
         drawn: list[Any] = found.samples(samples, seed, run)
         call.reserve(_CHECKING_SECONDS_PER_EDGE * sum(map(len, drawn)))
+        shared: dict[Any, Any] = {}
         for i, edges in enumerate(drawn):
             run.check()
             order, edges = graph.trail(edges, *walk) if walk else (None, sorted(edges))
-            drawn[i] = call.edges(edges, order)
+            drawn[i] = [shared.setdefault(edge, edge) for edge in call.edges(edges, order)]
         result.samples = drawn
         del run.stats["message"]
     result.status = "optimal"

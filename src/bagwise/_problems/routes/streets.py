@@ -19,7 +19,7 @@ def without_dead_ends(graph: Graph, trip: Trip, run: Run) -> tuple[list[int], Tr
     """
     edges_at = graph.incidence(run.paced)
     degree, stops = list(map(len, edges_at)), dict.fromkeys(trip.stops)
-    kept = {*trip.stops[: None if trip.free_ends else 1], *trip.given_ends}
+    kept = trip.anchors
     gone, twice = [False] * graph.m, []
     queue = [v for v in range(graph.n) if degree[v] == 1]
     for v in queue:
@@ -69,7 +69,7 @@ class Junctions:
 def junctions(graph: Graph, trip: Trip, run: Run) -> Junctions:
     """A free end could lie within a street, so with one, every stop stays a junction."""
     edges_at, stops = graph.incidence(run.paced), set(trip.stops)
-    kept = {*trip.stops[: None if trip.free_ends else 1], *trip.given_ends}
+    kept = trip.anchors
     inner = [
         len(edges) == 2 and v not in kept and run.preprocess for v, edges in enumerate(edges_at)
     ]

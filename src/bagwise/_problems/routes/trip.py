@@ -22,6 +22,11 @@ class Trip(NamedTuple):
     def given_ends(self) -> list[int]:
         return [v for v in self.ends or () if v is not None]
 
+    @property
+    def anchors(self) -> set[int]:
+        """Where a route may start or end, which no reduction may remove."""
+        return {*self.stops[: None if self.free_ends else 1], *self.given_ends}
+
     def positions(self) -> Ends:
         """The ends, as positions among the stops."""
         source, target = (
