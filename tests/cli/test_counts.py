@@ -58,6 +58,13 @@ def test_refusals(cli, line, cause):
     assert (done.code, cause in done.err) == (2, True)
 
 
+@pytest.mark.parametrize("name", ["weight", "Weight", "length"])
+def test_weights_tell_spare_lines_apart(cli, name):
+    Path("spare.csv").write_text(f"from,to,{name}\na,b,0.5\nb,a,0.8\n")
+    assert cli("reliability", "spare.csv", "--probability", "0.9").out == "0.99\n"
+    assert cli("reliability", "spare.csv", "--probability", name).out == "0.9\n"
+
+
 def test_the_summary_and_the_plot_of_a_reliability(cli):
     done = cli("reliability", "grid.csv", "--terminals", "a,b", "--plot", "net.svg")
     assert "unreliability 0.06" in done.err

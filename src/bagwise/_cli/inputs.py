@@ -13,6 +13,7 @@ from bagwise._formats import reading, side_files
 from bagwise._formats.convert import as_instance
 from bagwise._formats.decomposition import read_decomposition
 from bagwise._formats.maps.public import is_map, street_network
+from bagwise._formats.options import UNUSED
 from bagwise._model.answer import Kind
 from bagwise._model.errors import InputError
 from bagwise._model.instance import Instance
@@ -51,15 +52,14 @@ def read_graph(settings: Settings, problem: Problem | None = None) -> Instance:
     else:
         names = ["format", "multigraph", "delimiter", "decimal", "encoding", "header"]
         names += ["sheet", "metric", "directed", "undirected"]
-        # Reliability has no use for the weights, so a gap among them is no fault.
-        unweighted = settings["unweighted"] or (
-            problem and problem.kind is Kind.CHANCE and settings["probability"] != "weight"
-        )
+        is_chance = problem and problem.kind is Kind.CHANCE
+        if is_chance and weight is None and settings["probability"] != "weight":
+            edge_weight = UNUSED
         instance = reading.read(
             settings["file"],
             source=settings["source_column"],
             target=settings["target_column"],
-            weight=False if unweighted else edge_weight,
+            weight=False if settings["unweighted"] else edge_weight,
             **{name: settings[name] for name in names},
         )
     as_instance(instance, directed=bool(problem and problem.directed))  # It refuses directions.

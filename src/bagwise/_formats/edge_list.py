@@ -31,7 +31,7 @@ def read_edges(table: Table) -> Instance:
     _check_comments(table)
     instance = Instance(table.labels, table.ends[0], table.ends[1], _lines=table.lines)
     data, unfit = instance._edge_data, instance._unfit_weights
-    candidates = [] if options.weight is False else table.weight_candidates()
+    candidates = table.weight_candidates() if options.weighs and options.weight is not False else []
     cells: dict[str, Sequence[str]] = {}
     for column in table.cells:
         name = table.names[column] or str(column + 1)
@@ -53,7 +53,7 @@ def read_edges(table: Table) -> Instance:
         name = table.names[candidates[0]]
         instance._weight_name = name if table.layout.header else f"column {name}"
         if options.weight is not None and folded(str(options.weight)) not in map(folded, data):
-            data[str(options.weight)] = weights
+            data[str(options.weight)], cells[str(options.weight)] = weights, cells["weight"]
     elif options.weight is not False:
         doubt_text_weights(table.source, instance)
     instance._cells = {name: texts for name, texts in cells.items() if texts}

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Hashable, Sequence
+from decimal import Decimal
 from typing import Any
 
 from bagwise._formats.messages import option, shown
@@ -156,7 +157,17 @@ def _merge(instance: Instance, kept_as: list[int], equal: Sequence[str]) -> None
                 f"is listed with different values of {shown(name)}; to keep them apart, {remedy}"
             )
             instance._unfit_weights.setdefault(name, f"{_name(instance, edge)} {cause}")
+    for name, texts in (instance._cells or {}).items():
+        if any(_digits(texts[e]) != _digits(texts[k]) for e, k in enumerate(kept_as) if e != k):
+            instance._blurred |= {name}
     instance._keep_edges([e for e, k in enumerate(kept_as) if e == k])
+
+
+def _digits(cell: str) -> Decimal | str:
+    try:
+        return Decimal(cell.replace(",", "."))
+    except ArithmeticError:
+        return cell
 
 
 def _differ(first: Any, second: Any) -> bool:

@@ -70,6 +70,10 @@ def is_frame(thing: Any) -> bool:
     return hasattr(thing, "iloc") and hasattr(thing, "columns")
 
 
+def _says_more(text: str, number: Any) -> bool:
+    return text not in ("", "0", "1", repr(number))
+
+
 def load_frame(frame: Any, options: Options) -> Instance:
     """Read by the rules for CSV. The labels are then the frame's own objects again."""
     from bagwise._formats.sheets import cell_text, frame_as_csv
@@ -79,6 +83,10 @@ def load_frame(frame: Any, options: Options) -> Instance:
         raise InputError("the data frame has no rows")
     header = has_header if options.header is None else options.header
     instance = load(Source("the data frame", stream, "utf-8", ","), options._replace(header=header))
+    if instance._cells:
+        # The text of a column of floats has no digits that they lack.
+        data, cells = instance._edge_data, instance._cells.items()
+        instance._cells = {n: texts for n, texts in cells if any(map(_says_more, texts, data[n]))}
     if isinstance(instance._labels, range):
         instance._labels = list(frame.index) if frame.index.is_unique else range(len(frame))
         return instance

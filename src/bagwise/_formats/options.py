@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from bagwise._formats.messages import option, shown
 from bagwise._model.errors import InputError
@@ -13,6 +13,9 @@ FORMATS = (
     *("graphml", "gml", "edgelist", "csv", "tsv", "xlsx"),
     *("points", "matrix", "adjacency"),
 )
+
+UNUSED: Any = object()
+"""As the weight: every column is a mere attribute. Unlike with False, none is dropped."""
 
 
 class Options(NamedTuple):
@@ -29,6 +32,8 @@ class Options(NamedTuple):
     multigraph: bool = False
     directed: bool = False
     undirected: bool = False
+    weighs: bool = True
+    """Whether a column of an edge list becomes the weight, and so must hold numbers."""
 
 
 def check_options(**options: object) -> None:

@@ -14,7 +14,7 @@ from bagwise._formats.decomposition import TreeDecomposition
 from bagwise._formats.edges import settle_arcs
 from bagwise._formats.files import is_frame, load, load_frame
 from bagwise._formats.messages import option
-from bagwise._formats.options import Options, check_options
+from bagwise._formats.options import UNUSED, Options, check_options
 from bagwise._formats.source import File, opened
 from bagwise._model import instance as model
 from bagwise._model.errors import InputError
@@ -94,7 +94,7 @@ def read(
     options = Options(
         source,
         target,
-        weight,
+        None if weight is UNUSED else weight,
         delimiter,
         decimal,
         header,
@@ -103,6 +103,7 @@ def read(
         multigraph,
         directed,
         undirected,
+        weight is not UNUSED,
     )
     if is_frame(path):
         return _public(load_frame(path, options))

@@ -102,12 +102,13 @@ def test_twins_allow_no_join():
         slice_count(job)
 
 
-def test_twins_make_complete_graphs_easy():
+def test_twins_make_complete_graphs_easy(tmp_path):
     n = 40
     expected = {k: math.perm(n, k + 1) // 2 for k in range(1, n)}
     assert bagwise.count_paths(nx.complete_graph(n), by_size=True).by_size == expected
     sides = nx.complete_bipartite_graph(19, 19)
-    assert bagwise.count_hamiltonian_paths(sides).value == math.factorial(19) ** 2
+    result = bagwise.count_hamiltonian_paths(sides, checkpoint=tmp_path)
+    assert (result.value, result.stats["slices"]) == (math.factorial(19) ** 2, 1)
 
 
 @pytest.mark.parametrize("seed", range(6))

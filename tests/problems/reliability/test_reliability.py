@@ -190,6 +190,14 @@ def test_a_data_frame_needs_no_weights():
     frame = pandas.DataFrame({"from": [1, 2], "to": [2, 3], "length": [None, 4], "up": up})
     result = bagwise.network_reliability(frame, probability="up", exact=True)
     assert result.value == up[0] * Fraction(up[1])
+    frame = pandas.DataFrame({"from": [1, 2], "to": [2, 3], "up": [1 - 2**-53, 1.0]})
+    assert bagwise.network_reliability(frame, probability="up").stats["unreliability"] == 2**-53
+
+
+def test_repeats_that_differ_beyond_a_float_are_refused():
+    graph = bagwise.read(io.StringIO(f"from;to;p\na;b;,{'9' * 20}\nb;a;1\n"))
+    with pytest.raises(bagwise.InputError, match="different values"):
+        bagwise.network_reliability(graph, probability="p")
 
 
 @pytest.mark.parametrize("preprocess", [True, False])
@@ -238,7 +246,9 @@ def test_executors_and_checkpoints(tmp_path):
         bagwise.network_reliability(graph, [0, 1], 0.4, True, checkpoint=tmp_path)
 
 
-@pytest.mark.parametrize("value", [-0.1, 1.0001, 90, math.nan, "often", "90%", None, [0.5]])
+@pytest.mark.parametrize(
+    "value", [-0.1, 1.0001, 90, math.nan, "often", "90%", "1e-100000", None, [0.5]]
+)
 def test_a_bad_probability_is_refused_by_edge(value):
     graph = nx.Graph([("a", "b", {"probability": 0.5}), ("b", "c", {"probability": value})])
     with pytest.raises(bagwise.InputError, match=r"edge \('b', 'c'\) has (the|no) probability"):

@@ -65,6 +65,10 @@ class Job(ABC):
             )
         )
 
+    def is_worth_splitting(self) -> bool:
+        """For an executor or a checkpoint. For the sake of memory, any job is split."""
+        return True
+
     def stored(self, answer: Any) -> Any:
         """An answer as JSON data, which `knowing` takes too."""
         return answer

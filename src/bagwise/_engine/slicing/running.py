@@ -78,7 +78,7 @@ class Runner:
         return sorted(self._answers, key=lambda pair: (pair[0].choices, pair[0].prime or 0))
 
     def _first_slices(self) -> list[Choices]:
-        if not self._shared:
+        if not (self._shared and self._job.is_worth_splitting()):
             return [()]
         if record := self._load("plan"):
             return _as_choices(record["slices"])

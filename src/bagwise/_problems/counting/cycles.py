@@ -38,6 +38,10 @@ class CycleJob(CountJob):
             return facts
         return [*facts, self.spanning, self.max_size, sorted(self.settled)]
 
+    def is_worth_splitting(self) -> bool:
+        """A fixed edge sets its ends apart from their twins."""
+        return not self.with_twins
+
     def recurrence(self, fixed: Fixed, prime: int, run: Run) -> Cycles | None:
         graph, known = self.graph, {**self.settled, **fixed}
         if any(known[e] and graph.tails[e] == graph.heads[e] for e in known) or graph.n < 3:

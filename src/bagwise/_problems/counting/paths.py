@@ -23,6 +23,7 @@ _EASY_SECONDS = 0.1  # No schedule is worth a trial if the usual one is estimate
 _TRIAL_SECONDS = 0.3  # A trial ends after so long,
 _SHARE = 0.3  # and all of them after this share of the best estimate,
 _SEEDS = 6  # or after so many beam searches.
+_FEW_PAIRS = 0.95  # Mere pairs of twins count if they leave fewer sets than this, for each vertex.
 _RUNGS = 4  # The limits of the trials rise to the real one in so many steps.
 _FIRST_GROWTH = 30.0  # From rung to rung, until two trials have shown it.
 _FADING = 0.75  # Growth slows as tables fill: each rung's factor is the last one's to this power.
@@ -46,7 +47,7 @@ class PathPlanner:
             sets = [[v] for v in range(graph.n)]
             if self.draft.method == "plain":
                 sets = orders.twin_sets(graph, self.ends, run)
-                self.has_twins = len(sets) < graph.n
+                self.has_twins = max(map(len, sets)) > 2 or len(sets) < _FEW_PAIRS * graph.n
             if self.draft.max_size is None and not self.has_twins:
                 return self._on(decomposition.plan(graph, costs, run))
             usual = decomposition.sketch(graph, costs, run)

@@ -180,7 +180,6 @@ def _report(
         result.parameters |= {"samples": (samples := whole("samples", samples, 0)), "seed": seed}
         # The same seed must meet the same tables.
         run.repeatable = True
-    warn_of_repeats(call.instance)
     graph, _ = call.graph()
     found = count(graph)
     result.value = result.bound = found.total
@@ -224,7 +223,7 @@ def _count_paths(
     spanning: bool = False,
     **draw: Any,
 ) -> None:
-    instance = call.instance
+    warn_of_repeats(instance := call.instance)
     own = call.labels(instance._ends) or [None, None]
     if (source is not None and source == own[1]) or (target is not None and target == own[0]):
         own.reverse()

@@ -14,16 +14,15 @@ from bagwise._model.instance import Instance
 from bagwise._model.weights import as_number, edge_namer, own_name
 
 _NUMBER = re.compile(
-    r"\s*[-+]?(\d+/0*[1-9]\d*|(0,\d+|\d,\d+(?=[eE])|\d+\.?\d*|\.\d+)([eE][-+]?\d{1,5})?)\s*",
-    re.ASCII,
+    r"\s*[-+]?(\d{1,999}/[1-9]\d{0,999}|(0?,\d+|\d,\d+(?=e)|\d+\.?\d*|\.\d+)(e[-+]?\d{1,15})?)\s*",
+    re.ASCII | re.IGNORECASE,
 )
-_LONGEST = 1000  # Of a number as text, in characters.
 _SMALLEST = Decimal("1e-99999")  # A smaller chance would make a fraction too long to work with.
 
 
 def _fraction(value: Any) -> Fraction:
-    if isinstance(value, str) and len(value) < _LONGEST and _NUMBER.fullmatch(value):
-        number: Any = Fraction(value.strip().replace(",", "."))
+    if isinstance(value, str) and _NUMBER.fullmatch(value):
+        number: Any = Fraction(value) if "/" in value else Decimal(value.replace(",", "."))
     elif value is None or isinstance(value, str):
         raise ValueError("has no probability" if not value else _fault(value, "is not a number"))
     else:

@@ -17,6 +17,7 @@ from bagwise._api.witness import Witness, require
 from bagwise._engine.options import flag
 from bagwise._formats.convert import listed
 from bagwise._formats.edges import warn_of_repeats
+from bagwise._formats.options import UNUSED
 from bagwise._formats.reading import read
 from bagwise._model.answer import Kind
 from bagwise._model.errors import InputError
@@ -65,7 +66,7 @@ def network_reliability(
     """
     if hasattr(graph, "itertuples") and str(probability) != "weight":
         # A gap in a column of lengths is no reason to refuse a data frame.
-        graph = read(graph, weight=False)
+        graph = read(graph, weight=UNUSED)
     asked = {"terminals": terminals, "probability": probability, "exact": exact}
     return ask(NETWORK_RELIABILITY, graph, options, **asked)
 
