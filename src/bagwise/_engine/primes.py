@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 PRIME_BITS = 62  # Counting tables take moduli below 2 to this power.
 # Miller and Rabin's test with these bases makes no mistake below 2^64.
@@ -35,6 +36,14 @@ def combine(primes: Sequence[int], residues: Sequence[Mapping[int, int]]) -> dic
             counts[key] = count + (part.get(key, 0) - count % prime) * inverse % prime * product
         product *= prime
     return {key: count for key, count in counts.items() if count}
+
+
+def combine_slices(slices: Iterable[tuple[int, Mapping[int, int]]]) -> dict[int, int]:
+    """The totals of slices, each with its prime and its residues; or all with 0 and counts."""
+    sums: dict[int, Counter[int]] = {}
+    for prime, residues in slices:
+        sums.setdefault(prime, Counter()).update(residues)
+    return dict(sorted(sums[0].items())) if 0 in sums else combine(list(sums), list(sums.values()))
 
 
 def _is_prime(n: int) -> bool:

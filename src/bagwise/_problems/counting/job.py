@@ -18,7 +18,7 @@ from random import Random
 from typing import Any
 
 from bagwise._engine.counting import Counting
-from bagwise._engine.primes import combine, primes_beyond
+from bagwise._engine.primes import combine_slices, primes_beyond
 from bagwise._engine.run import Run
 from bagwise._engine.slicing.dispatch import answers
 from bagwise._engine.slicing.job import Fixed, Job, Slice
@@ -71,13 +71,11 @@ class CountJob(Job):
         return [[size, hex(count)] for size, count in coefficients.items()]
 
     def total(self, parts: Parts) -> dict[int, int]:
-        sums: dict[int, Counter[int]] = {}
-        for piece, answer in parts:
-            counts = {size: int(count, 16) for size, count in answer}
-            sums.setdefault(piece.prime or 0, Counter()).update(counts)
-        if self.method == "plain":
-            return dict(sorted(sums[0].items()))
-        return combine(list(sums), list(sums.values()))
+        counts = (
+            (piece.prime or 0, {size: int(count, 16) for size, count in answer})
+            for piece, answer in parts
+        )
+        return combine_slices(counts)
 
     def count(self, parts: Parts, edges: Sequence[int], run: Run) -> Count:
         return Count(self.total(parts), partial(self._draw, parts, run), edges)

@@ -14,6 +14,7 @@ from bagwise._engine.decomposition.costs import CostModel, Growth
 from bagwise._engine.decomposition.schedule import EDGE, FORGET, INTRODUCE, LEAF, Schedule
 from bagwise._engine.run import Run
 from bagwise._model.graph import Graph
+from bagwise._model.labels import ordered
 
 _TWINS = Growth(6, 5, 30)  # What a set of twins costs in a bag.
 _WIDEST = 60  # Beside the bag, a table needs room for the added vertex and the two ends.
@@ -43,7 +44,7 @@ def by_sets(
 ) -> Schedule | None:
     """Along a path decomposition of the graph in which each set is one vertex."""
     home = {v: i for i, members in enumerate(sets) for v in members}
-    pairs = {(home[u], home[v]) for ends in graph.ends(run.paced) for u, v in (ends, ends[::-1])}
+    pairs = {ordered(home[u], home[v]) for u, v in graph.ends(run.paced)}
     quotient = Graph.from_edges(len(sets), ((u, v, 1) for u, v in sorted(pairs) if u < v))
     several = [i for i, members in enumerate(sets) if len(members) > 1]
     breadth = min(_BROADEST_BEAM, _BEAM_VERTICES // len(sets))

@@ -59,7 +59,7 @@ class Network:
         self,
         links: Iterable[tuple[int, int, Fate]],
         terminals: Iterable[int],
-        merged: Mapping[int, int] | None = None,
+        merged: Mapping[int, int],
     ) -> Network:
         """A minor with its vertices numbered afresh. Those that were `merged` went into others."""
         number: dict[int, int] = {}
@@ -70,7 +70,7 @@ class Network:
         kept = frozenset(number.setdefault(t, len(number)) for t in sorted(terminals))
         tails, heads, fates = ([row[i] for row in rows] for i in range(3))
         given = self.graph.given and self.graph.given.mapped(
-            [number.get((merged or {}).get(v, v), -1) for v in range(self.graph.n)]
+            [number.get(merged.get(v, v), -1) for v in range(self.graph.n)]
         )
         return Network(Graph(len(number), tails, heads, [1] * len(rows), given), fates, kept)
 

@@ -13,7 +13,7 @@ from typing import Any
 
 from bagwise._engine import decomposition
 from bagwise._engine.decomposition.costs import CostModel, Growth
-from bagwise._engine.primes import combine, primes_beyond
+from bagwise._engine.primes import combine_slices, primes_beyond
 from bagwise._engine.run import Run
 from bagwise._engine.slicing.dispatch import answers
 from bagwise._engine.slicing.job import Edges, Fixed, Job, Slice
@@ -28,6 +28,9 @@ from bagwise._problems.reliability.tables import Reliability
 _BOUNDING_SHARE, _LATE_SHARE, _LONGEST_BOUNDING = 0.03, 0.2, 20.0
 _COSTS = CostModel(Growth(3.8, 3.5, 14, last_rows=3.8), row_seconds=3e-9, pair_seconds=1.2e-9)
 _MARKS = 4  # Unless all vertices are terminals, so many times as many rows tell where those are.
+# In a slice's estimate, a vertex without edges weighs like so many, and a contraction at it leaves
+# this share of the rows.
+_BARE, _CONTRACTED = 0.3, 0.55
 
 
 def costs_of(all_terminals: bool) -> CostModel:
@@ -60,8 +63,10 @@ class NetworkJob(Job):
 
     def states(self, inside: Edges, outside: Edges) -> float:
         """Two contractions, or the loss of all edges on one side, save a vertex in the bag."""
-        kept = ((side.taken + side.open + 0.3) / (sum(side) + 0.3) for side in (inside, outside))
-        return math.prod(kept) * 0.55 ** min(inside.taken + outside.taken, 2)
+        kept = (
+            (side.taken + side.open + _BARE) / (sum(side) + _BARE) for side in (inside, outside)
+        )
+        return math.prod(kept) * _CONTRACTED ** min(inside.taken + outside.taken, 2)
 
     def answer(self, fixed: Fixed, prime: int | None, run: Run) -> Any:
         network, schedule = self.network, self.schedule
@@ -83,11 +88,7 @@ class NetworkJob(Job):
     def total(self, parts: list[tuple[Slice, Any]]) -> Fate:
         if not self.exact:
             return Fate(*(sum(Decimal(answer[i]) for _, answer in parts) for i in range(2)))
-        residues = {piece.prime or 0: {0: 0, 1: 0} for piece, _ in parts}
-        for piece, answer in parts:
-            for i in range(2):
-                residues[piece.prime or 0][i] += answer[i]
-        found = combine(list(residues), list(residues.values()))
+        found = combine_slices((piece.prime or 0, dict(enumerate(pair))) for piece, pair in parts)
         return Fate(*(Fraction(found.get(i, 0), self._denominator) for i in range(2)))
 
 
